@@ -33,8 +33,7 @@ def cut_sets(sizing: Sizing) -> Iterator[tuple[Ints, Floats, float]]:
             crossing = side[network.tail] & ~side[network.head]
             missing = demand[side[origin] & ~side[destination]].sum() - (base * network.gain)[crossing].sum()
             if missing > 1e-9 * demand.sum():
-                bought = np.bincount(
-                    sizing.design, sizing.per_unit * (network.gain * crossing)[sizing.arcs], sizing.count
-                )
+                arriving = np.where(crossing[sizing.arcs], sizing.per_unit * network.gain[sizing.arcs], 0.0)
+                bought = np.bincount(sizing.design, arriving, sizing.count)
                 designs = np.flatnonzero(bought)
                 yield designs, np.where(sizing.integer, np.minimum(bought, missing), bought)[designs], float(missing)

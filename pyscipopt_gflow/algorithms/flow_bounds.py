@@ -1,42 +1,90 @@
-"""Bounds on the flow of an arc that hold in some optimal solution, whatever the designs are."""
+"""Upper bounds on arc flows, whatever the designs are. They are infinite where nothing is proved."""
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints, distinct
+from ..model.arrays import Floats, Ints, distinct, sums
 from ..model.network import Network
 from .paths.scaling import node_scale
 
-_USABLE = 1e6
-"""A bound that is this many times the demand would let flow leak through SCIP's tolerance for integers."""
+_ARC_VISITS, _MOST_ROUNDS = 5_000_000, 100
+"""The effort of propagation. Each round takes a bound one arc further."""
 
 
-def flow_bounds(network: Network, arcs: Ints) -> Floats:
-    """Infinite where nothing is proved.
+def feasible_bounds(network: Network, capacity: Floats, rounds: int = _MOST_ROUNDS) -> Floats:
+    """Bounds that every feasible flow obeys, so that no further row or objective can void them.
 
-    With no negative cost, lower bound, equal set or generating cycle, cycles can be taken out of any flow, and so
-    can paths that end where nothing is demanded and start where nothing must be sent. What is left are simple
-    paths. They carry no more than the supplies hold, and no more than the demands take after the worst losses.
+    They are propagated from the capacities: no more leaves a node than can enter it or be supplied, and vice versa.
     """
-    unproved = np.full(len(arcs), np.inf)
-    if distinct(network.cost).min(initial=0) < 0 or distinct(network.lower).any() or network.equal_set_names:
-        return unproved
+    tail, head, gain, lower, nodes = network.tail, network.head, network.gain, network.lower, network.num_nodes
+    least, most = _total_outflow_range(network)
+    spare = most - sums(tail, lower, nodes)
+    room = -least - sums(head, gain * lower, nodes)
+    upper = capacity
+    for _ in range(int(np.clip(_ARC_VISITS // max(network.num_arcs, 1), 1, rounds))):
+        lowered = np.minimum(upper, lower + np.maximum(spare + sums(head, gain * upper, nodes), 0)[tail])
+        lowered = np.minimum(lowered, lower + np.maximum(room + sums(tail, lowered, nodes), 0)[head] / gain)
+        progress = (lowered - lower < 0.9 * (upper - lower)).any()
+        upper = lowered
+        if not progress:
+            break
+    return upper
+
+
+def optimal_bounds(network: Network, feasible: Floats, arcs: Ints) -> Floats:
+    """Bounds for these arcs that some cheapest flow obeys, given the bounds of all ``feasible`` ones.
+
+    Hold an optimal flow fixed where less of it might cost more or break a bound: on arcs with a negative cost or an
+    equal set, and up to each lower bound. That part acts as supplies and demands. From the rest, take out the cycles
+    that lose nothing, and the paths that start where nothing must be sent and end where nothing is demanded. Without
+    generating cycles, what is left are simple paths to demands, and surpluses that may circle until they are lost.
+
+    So a row or an objective that rewards flow on some arc voids these bounds, and a budget with weights of 0 or more
+    does not.
+    """
+    held = np.broadcast_to((distinct(network.cost) < 0) | (distinct(network.equal_set) >= 0), network.num_arcs)
     blocking = np.zeros(network.num_nodes, bool)
-    scale = node_scale(network.tail, network.head, network.gain, blocking)
+    scale = node_scale(network.tail, network.head, network.gain, blocking, ~held)
     if blocking.any():
-        return unproved
+        return feasible[arcs]
 
-    least, most = network._outflow_range()
-    demand = np.maximum(-most, 0)
-    for commodity in network.commodities:
-        demand[network.node_index(commodity.destination)] += commodity.demand
-    gain = np.minimum(network.gain * scale[network.tail] / scale[network.head], 1.0)
-    forced = (np.maximum(least, 0) / scale).sum()
-    if forced and (gain < 1).any():  # a surplus may have to circle until it is lost
-        return unproved
+    least, most = _total_outflow_range(network)
+    demand = _commodity_demand(network) if network.commodities else np.maximum(-most, 0)
+    lower = np.maximum(network.lower, 0) if network.commodities else network.lower
+    fixed = np.flatnonzero(held | (lower != 0))
+    forward, backward = np.maximum(np.where(held[fixed], feasible[fixed], lower[fixed]), 0), np.maximum(-lower[fixed], 0)
+    at_tail, at_head = 1 / scale[network.tail[fixed]], network.gain[fixed] / scale[network.head[fixed]]
+    arriving = (forward * at_head + backward * at_tail).sum()
+    forced = arriving + (np.maximum(least, 0) / scale).sum()
+    supplied = arriving + (np.maximum(most, 0) / scale).sum()
+    wanted = (forward * at_tail + backward * at_head).sum() + (demand / scale).sum()
 
+    gain = np.where(held, 1.0, np.minimum(network.gain * scale[network.tail] / scale[network.head], 1.0))
     worst_gain = np.ones(network.num_nodes)
     np.minimum.at(worst_gain, network.head, gain)
-    supplied = np.inf if network.commodities else (np.maximum(most, 0) / scale).sum()
-    wanted = (demand / scale).sum()
-    total = min(supplied, forced + wanted / max(worst_gain.prod(), 1e-30))
-    return total * scale[network.tail[arcs]] if total <= _USABLE * (forced + wanted) else unproved
+    least_loss = 1 - gain[gain < 1 - 1e-12].max(initial=0)
+    on_paths = min(supplied, forced + wanted / max(worst_gain.prod(), 1e-30))
+    total = on_paths + (forced / least_loss if least_loss < 1 else 0.0)
+    return np.minimum(feasible[arcs], np.where(held[arcs], np.inf, lower[arcs] + total * scale[network.tail[arcs]]))
+
+
+def forced_amounts(network: Network) -> Floats:
+    """The sizes of what makes flow necessary: demands, or else exact supplies, and bounds that exclude 0."""
+    least, most = network._outflow_range()
+    ends = np.append(-most[most < 0], [commodity.demand for commodity in network.commodities])
+    lower, capacity = distinct(network.lower), distinct(network.capacity)
+    return np.concatenate([ends[ends > 0] if ends.any() else least[least > 0], lower[lower > 0], -capacity[capacity < 0]])
+
+
+def _commodity_demand(network: Network) -> Floats:
+    destinations = np.array([network.node_index(commodity.destination) for commodity in network.commodities])
+    return sums(destinations, np.array([commodity.demand for commodity in network.commodities]), network.num_nodes)
+
+
+def _total_outflow_range(network: Network) -> tuple[Floats, Floats]:
+    """The least and the most net outflow of each node, summed over commodities."""
+    if not network.commodities:
+        return network._outflow_range()
+    least = -_commodity_demand(network)
+    most = least.copy()
+    most[[network.node_index(commodity.origin) for commodity in network.commodities]] = np.inf
+    return least, most

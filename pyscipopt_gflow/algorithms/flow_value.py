@@ -32,7 +32,10 @@ class Evaluation:
 
 
 class FlowValue:
-    """Each evaluation starts from the basis of the last. ``least`` are the levels that lower bounds alone demand."""
+    """Each evaluation starts from the basis of the last. ``least`` are the levels that lower bounds alone demand.
+
+    ``floor`` is a lower bound on the flow cost, which the caller may raise.
+    """
 
     def __init__(self, sizing: Sizing) -> None:
         self.sizing = sizing
@@ -45,6 +48,7 @@ class FlowValue:
         self._lower[sets >= 0] = self._engine.sets.totals(network)[1][sets[sets >= 0]]
         self._possible = bool((self._lower <= sizing.sized_capacity(sizing.most)).all())
         self.least = sizing.needed(self._lower)
+        self.floor = -np.inf
 
     def at(self, levels: Floats, control: Control, keep_prices: bool = False) -> Evaluation:
         sizing, engine = self.sizing, self._engine
@@ -54,9 +58,14 @@ class FlowValue:
         feasible, prices = status == "optimal", engine.kernel.prices()
         rents = rents_of(engine.network, sizing.arcs, prices, engine.sets, float(feasible))
         rents[self._capacity[sizing.arcs] == np.inf] = 0.0
-        slope = -np.bincount(sizing.design, rents * sizing.per_unit, sizing.count).astype(np.float64)
+        size = np.where(rents > 0, np.minimum(sizing.per_unit, 1e30), 0.0)
+        slope = -np.bincount(sizing.design, rents * size, sizing.count).astype(np.float64)
         value = engine.kernel.objective if feasible else engine.kernel.violation
-        intercept = value - float(slope @ np.where(slope != 0, levels, 0.0))
+        at_least = value + float(slope @ np.where(slope != 0, self.least - levels, 0.0))
+        # One more unit of a whole design cannot save more than there is to save. This takes any big M out of the cut.
+        saving = max(at_least - (self.floor if feasible else 0.0), 0.0)
+        slope = np.where(sizing.integer, np.maximum(slope, -saving), slope)
+        intercept = at_least - float(slope @ self.least)
         return Evaluation(status, value, intercept, slope, *((prices, rents) if keep_prices else ()))
 
     def solve(self, levels: Floats) -> Result:

@@ -1,27 +1,30 @@
 """Designs and fixed charges in one form: flow <= base + per_unit * level."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints
-from ..model.errors import InputError
+from ..model.arrays import Flags, Floats, Ints, median
 from ..model.network import Network
 from ..model.result import Result
 from .duals import best_bound
-from .flow_bounds import flow_bounds
+from .flow_bounds import feasible_bounds, forced_amounts, optimal_bounds
 from .implied_sizing import implied_sizing
+
+_BIG = 1e5
+"""A size of this many typical flows is a big M: SCIP's tolerance for whole numbers would let a tenth of one pass."""
 
 
 class Sizing:
     """Levels are the network's designs, then one binary for each arc with a fixed cost.
 
-    ``arcs`` are the sized arcs, in order, and ``design``, ``base`` and ``per_unit`` describe each of them.
-    With ``tighten``, a fixed charge buys no more capacity than some optimal flow needs. With ``implied``, a binary
-    also sizes the arcs that it closes without being named on them.
+    ``arcs`` are the sized arcs, in order, and ``design``, ``base`` and ``per_unit`` describe each of them. A fixed
+    charge without a capacity has an infinite ``per_unit``. With ``implied``, a binary also sizes the arcs that it
+    closes without being named on them.
     """
 
-    def __init__(self, network: Network, tighten: bool = False, implied: bool = False) -> None:
+    def __init__(self, network: Network, implied: bool = False) -> None:
         self.network = network
         designs = network.designs
         none = np.empty(0, np.intp)
@@ -41,9 +44,10 @@ class Sizing:
         self.base, self.per_unit = network.capacity[self.arcs], network.per_unit[self.arcs]
         own = self.design < 0
         self.design[own] = len(designs) + np.arange(len(self.charged))
-        self.base[own], self.per_unit[own] = 0.0, self._charged_capacity(tighten)
+        self.base[own], self.per_unit[own] = 0.0, network.capacity[self.charged]
         if implied:
             self._add_implied()
+        self._stated = self.per_unit
 
     def _add_implied(self) -> None:
         gates = (self.base == 0) & (self.integer & (self.most <= 1))[self.design]
@@ -52,26 +56,54 @@ class Sizing:
         self.arcs, self.design = np.append(self.arcs, arcs)[order], np.append(self.design, binaries)[order]
         self.base, self.per_unit = np.append(self.base, 0 * limits)[order], np.append(self.per_unit, limits)[order]
 
-    def _charged_capacity(self, tighten: bool) -> Floats:
-        capacity = self.network.capacity[self.charged]
-        unlimited = capacity == np.inf
-        if not (unlimited.any() or (tighten and len(capacity))):
-            return capacity
-        bounded = np.minimum(capacity, flow_bounds(self.network, self.charged))
-        if (bounded == np.inf).any():
-            label = self.network.arc_label(self.charged[np.argmax(bounded)])
-            raise InputError(
-                f"arc {label} has a fixed cost but no capacity, and no usable bound on its flow follows from the "
-                "supplies and demands. Give it a capacity."
-            )
-        return bounded if tighten else np.where(unlimited, bounded, capacity)
+    def tighten(self, flows_are_free: bool, beyond: float = 1.0) -> None:
+        """Cut what a whole design buys down to what its arc can use, where it is ``beyond`` times that or more.
+
+        ``flows_are_free`` says that nothing outside the network rewards a flow, so that only cheapest flows count.
+        Each call starts from the stated sizes.
+        """
+        whole = self.integer[self.design]
+        if not whole.any():
+            return
+        self.per_unit = self._stated
+        feasible = feasible_bounds(self.network, self.plain(self.most).capacity)
+        bounds = feasible[self.arcs]
+        if flows_are_free:
+            optimal = optimal_bounds(self.network, feasible, self.arcs)
+            bounds = np.where(optimal - self.base <= self._big, optimal, bounds)
+        # A coefficient of 0 would rest on the bound's last digit, and one near 0 would vanish in SCIP.
+        usable = np.maximum(bounds - self.base, 1e-3 * self.typical_flow)
+        self.per_unit = np.where(whole & (self._stated > beyond * usable), usable, self._stated)
+
+    @cached_property
+    def typical_flow(self) -> float:
+        """The size of the flows that must be sent, or else of those that can be."""
+        amounts = forced_amounts(self.network)
+        if len(amounts):
+            return median(amounts)
+        capacity = np.array(self.network.capacity)
+        capacity[self.arcs] = self.base + np.where(self.integer[self.design], self._stated, np.inf)
+        bounds = np.concatenate([feasible_bounds(self.network, capacity, rounds=1), -self.network.lower])
+        bounds = bounds[(bounds > 0) & (bounds < np.inf)]
+        # Many may be large numbers that stand for no limit.
+        return median(bounds[bounds <= 1e4 * bounds.min()]) if len(bounds) else 1.0
+
+    @cached_property
+    def _big(self) -> float:
+        return max(_BIG * self.typical_flow, 100 * float(forced_amounts(self.network).sum()))
+
+    def big_sizes(self) -> Flags:
+        """For each sized arc, whether a whole design buys so much that no row of an LP can hold it closed."""
+        whole = self.integer[self.design]
+        return whole & (self.per_unit > self._big) if whole.any() else whole
 
     def name(self, design: int) -> str:
         designs = self.network.designs
         return designs[design].name if design < len(designs) else f"open_{self.charged[design - len(designs)]}"
 
     def sized_capacity(self, levels: Floats) -> Floats:
-        return self.base + self.per_unit * np.where(self.per_unit > 0, levels[self.design], 0.0)
+        level = levels[self.design]
+        return self.base + np.where(level != 0, self.per_unit, 0.0) * np.where(self.per_unit > 0, level, 0.0)
 
     def plain(self, levels: Floats, cost: Floats | None = None) -> Network:
         """The flow problem that is left when the levels are fixed. Its capacity may lie below a lower bound."""
@@ -99,11 +131,13 @@ class Sizing:
 
     def needed(self, sized_flow: Floats) -> Floats:
         """The least levels that carry this flow on the sized arcs."""
-        levels = self.least.copy()
-        np.maximum.at(
-            levels, self.design, (sized_flow - self.base) / np.where(self.per_unit > 0, self.per_unit, np.inf)
-        )
-        levels = np.where(self.integer, np.ceil(levels * (1 - 1e-9) - 1e-12), levels)
+        levels, excess = self.least.copy(), sized_flow - self.base
+        wanted = excess / np.where(self.per_unit > 0, self.per_unit, np.inf)
+        whole = self.integer[self.design]
+        if whole.any():
+            used = (excess > 1e-9 * np.maximum(np.abs(self.base), 1e-3 * self.typical_flow)) & (self.per_unit > 0)
+            wanted = np.where(whole, used * np.maximum(np.ceil(wanted * (1 - 1e-9)), 1), wanted)
+        np.maximum.at(levels, self.design, wanted)
         return np.minimum(levels, self.most) + 0.0
 
     def cheapest(self, sized_flow: Floats) -> Floats:

@@ -2,24 +2,31 @@
 
 import itertools
 import math
+import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from pyscipopt import SCIP_STAGE, Model, Variable
 
+from ..algorithms.rescaling import Rescaling
 from ..algorithms.sizing import Sizing
 from ..model.arrays import Floats
 from ..model.control import Control
-from ..model.errors import InputError, suggest
+from ..model.errors import GflowError, GflowWarning, InputError, MethodError, suggest
 from ..model.network import Network
 from ..model.result import Result
 from ..model.settings import Settings
-from .objective_guard import ObjectiveGuard
+from .handles import Handles
 from .recorder import Recorder
+from .safety.model_guard import Member, ModelGuard
+from .safety.objective import NetworkCost
 from .stop_guard import StopGuard
 
 _numbers = itertools.count(1)
+_AS_STATED = 1000
+"""In a user's compact model, which may be relaxed or written out, a size stays unless it is this many times too large."""
 
 
 class OutOfTime(Exception):
@@ -27,7 +34,10 @@ class OutOfTime(Exception):
 
 
 class BaseMaster:
-    """``_alone`` is the clock of a solve in which the model holds this network and nothing else."""
+    """``_alone`` is the clock of a solve in which the model holds this network and nothing else.
+
+    ``_network`` is in the units that SCIP sees, and ``_units`` leads back to the user's.
+    """
 
     def __init__(
         self,
@@ -36,7 +46,7 @@ class BaseMaster:
         designs: Mapping[str, Variable] | None,
         settings: Settings | None,
         alone: Control | None,
-        implied: bool,
+        method: str,
     ) -> None:
         if not isinstance(model, Model) or not isinstance(network, Network):
             raise InputError("Give a pyscipopt.Model and then a Network.")
@@ -44,25 +54,29 @@ class BaseMaster:
             raise InputError(f"settings is of type {type(settings).__name__}. Give a Settings object.")
         self._model = model
         self._require_problem_stage()
-        self._network = network._snapshot()
+        self._check_given(network, designs or {})
+        self._units = Rescaling(network._snapshot(), keep_objective=True) if alone is None else None
+        self._network = network if self._units is None else self._units.network
         self._settings = settings or Settings()
-        self._alone = alone
+        self._alone, self._method = alone, method
         self._prefix = f"gflow{next(_numbers)}"
-        self._sizing = Sizing(self._network, tighten=alone is not None, implied=implied and self._settings.linking_rows)
-        self._sign = -1.0 if model.getObjectiveSense() == "maximize" else 1.0
-        self._costed: list[tuple[Variable, float]] = []
+        self._sizing = Sizing(self._network, implied=method == "value-cuts" and self._settings.linking_rows)
+        self._tighten(flows_are_free=True)
+        self._cost = NetworkCost(model, self._prefix, marked=alone is None)
+        self._handles = Handles(model)
+        self._given = dict(designs or {})
         self._shared = bool(designs)
         """Whether the rest of the model may hold our variables, so that the network's own prices prove nothing."""
         self._needs: set[str] = set()
         """The plugins without which a solve would be wrong, and that are not included yet."""
         self._error: BaseException | None = None
         self._statistics: dict[str, Any] = {}
-        self._design_variables = self._add_designs(designs or {})
+        self._design_variables = self._add_designs()
         self._recorder = Recorder(self)
         model.includeEventhdlr(self._recorder, f"{self._prefix}_recorder", "keeps the best flow")
         StopGuard(self).include()
-        if alone is None:
-            ObjectiveGuard(self).include()
+        self._guard = ModelGuard.of(model, ours_alone=alone is not None)
+        self._guard.add(Member(method, self._cost.restore, self._prepare, self._add_strengthening))
 
     def design(self, name: str) -> Variable:
         """The variable of a design, or the binary of the arc with this name and a fixed cost."""
@@ -76,40 +90,93 @@ class BaseMaster:
             position = self._sizing.design[place] if place >= 0 else -1
         if position < 0:
             raise InputError(_no_design(name, network))
-        return self._design_variables[position]
+        if name in self._given:
+            return self._given[name]
+        return self._handle(f"design {name!r}", self._design_variables[position], self._level_factor(position))
 
-    def _add_designs(self, given: Mapping[str, Variable]) -> list[Variable]:
+    def _handle(self, what: str, variable: Variable, factor: float) -> Variable:
+        if factor != 1 and not self._handles.has(variable) and self._model.getStage() != SCIP_STAGE.PROBLEM:
+            raise InputError(
+                f"{what} has no variable in the solved model. Read it from result(), or call model.freeTransform() "
+                "before asking for a variable."
+            )
+        return self._handles.handle(what, variable, factor)
+
+    def _level_factor(self, design: int) -> float:
+        return 1.0 if self._units is None or design >= len(self._units.level) else float(self._units.level[design])
+
+    def _tighten(self, flows_are_free: bool) -> None:
+        self._sizing.tighten(flows_are_free, _AS_STATED if self._method == "compact" and self._alone is None else 1)
+
+    def _add_designs(self) -> list[Variable]:
         sizing, variables = self._sizing, []
-        for name, variable in given.items():
-            self._check_given(name, variable)
         for k, (cost, least, most) in enumerate(zip(sizing.cost, sizing.least, sizing.most, strict=True)):
-            name = sizing.name(k)
-            if k < len(self._network.designs) and name in given:
-                variable = given[name]
-                if variable.getLbOriginal() < least or variable.getUbOriginal() > most:
-                    self._model.addCons(least <= (variable <= min(most, self._model.infinity())))
+            given = self._given.get(sizing.name(k)) if k < len(self._network.designs) else None
+            if given is not None and self._level_factor(k) == 1:
+                variable = given
+                # A row, since the user may widen the variable's bounds later.
+                self._model.addCons(least <= (variable <= min(most, self._model.infinity())), f"{self._prefix}_range_{k}")
             else:
                 kind = "C" if not sizing.integer[k] else "B" if most <= 1 else "I"
-                variable = self._add_variable(f"design_{k}", cost, least, most, kind)
+                variable = self._add_variable(f"design_{k}", cost if given is None else 0.0, least, most, kind)
+                if given is not None:
+                    self._handles.tie(variable, given, self._level_factor(k))
+            if sizing.integer[k]:
+                self._model.markDoNotMultaggrVar(variable)  # or it could not be branched on
             variables.append(variable)
         return variables
 
-    def _check_given(self, name: str, variable: Variable) -> None:
-        position = self._network._design_names.require(name)
-        if not isinstance(variable, Variable) or variable.ptr() not in {v.ptr() for v in self._model.getVars()}:
-            raise InputError(f"design {name!r}: give a variable of this model, not an expression or a number.")
-        if self._sizing.integer[position] and variable.vtype() == "CONTINUOUS":
-            raise InputError(f"design {name!r} must be whole, but {variable.name!r} is continuous. Use vtype='I'.")
+    def _check_given(self, network: Network, given: Mapping[str, Variable]) -> None:
+        known = {variable.ptr() for variable in self._model.getVars()} if given else ()
+        for name, variable in given.items():
+            design = network.designs[network._design_names.require(name)]
+            if not isinstance(variable, Variable) or variable.ptr() not in known:
+                raise InputError(f"design {name!r}: give a variable of this model, not an expression or a number.")
+            if design.type != "continuous" and variable.vtype() == "CONTINUOUS":
+                raise InputError(f"design {name!r} must be whole, but {variable.name!r} is continuous. Use vtype='I'.")
 
     def _add_variable(self, name: str, cost: float, least: float, most: float, kind: str = "C") -> Variable:
-        """The flow cost lowers the objective of a model that maximises."""
-        infinity = self._model.infinity()
-        variable = self._model.addVar(
-            f"{self._prefix}_{name}", kind, max(least, -infinity), min(most, infinity), self._sign * cost
-        )
-        if cost:
-            self._costed.append((variable, cost))
-        return variable
+        return self._cost.add_variable(f"{self._prefix}_{name}", cost, least, most, kind)
+
+    def _prepare(self) -> bool:
+        """Runs as each solve begins. Returns whether it may go on; if not, the result raises the reason."""
+        self._error = None
+        try:
+            self._require_supported()
+            self._cost.restore()
+        except BaseException as error:
+            self._error = error
+            if isinstance(error, GflowError):
+                with suppress(GflowWarning):  # as which a filter may raise it
+                    warnings.warn(f"The solve is refused. {error}", GflowWarning, stacklevel=4)
+        return self._error is None
+
+    def _require_supported(self) -> None:
+        if self._needs:
+            missing = " and a ".join(sorted(self._needs))
+            raise InputError(f"The master needs a {missing}, or its optimum is wrong. Call include() on it.")
+        if self._model.isReoptEnabled():
+            raise MethodError(
+                "Reoptimisation would lose the network's cost and plugins. Leave it off, and call freeTransform() "
+                'before each change, under any method; or use the model that gf.export or method="compact" writes.'
+            )
+        if self._alone is not None:
+            return
+        self._handles.require_intact()
+        if not all(variable.ptr() for variable in self._design_variables):
+            raise InputError("The variable of a design was deleted. Fix it with chgVarUb instead.")
+        if self._method != "compact" and self._is_relaxed():
+            raise MethodError(
+                f"A whole design was made continuous, as by relax(), but the rows of {self._method} rest on it. "
+                'Attach with method="compact", or give the design the type continuous in the network.'
+            )
+
+    def _is_relaxed(self) -> bool:
+        whole = np.flatnonzero(self._sizing.integer).tolist()
+        return any(self._design_variables[k].vtype() == "CONTINUOUS" for k in whole)
+
+    def _add_strengthening(self) -> None:
+        """Add to the transformed model the rows that only tighten its relaxation."""
 
     def _require_problem_stage(self) -> None:
         if self._model.getStage() != SCIP_STAGE.PROBLEM:
@@ -131,11 +198,6 @@ class BaseMaster:
         if solution is None:
             return np.array([variable.getLPSol() for variable in self._design_variables], dtype=np.float64)
         return np.array([solution[variable] for variable in self._design_variables], dtype=np.float64)
-
-    def _lock_designs(self, locktype: Any, positive: int, negative: int) -> None:
-        """Lowering a design can break a row that does not exist yet, so presolve must not do it unasked."""
-        for variable in self._design_variables:
-            self._model.addVarLocksType(variable, locktype, positive, negative)
 
     def _set_if_active(self, solution: Any, variable: Variable, value: float) -> None:
         """A variable that presolve has removed takes its value from the others."""

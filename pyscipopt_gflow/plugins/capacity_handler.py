@@ -54,7 +54,7 @@ class CapacityHandler(Conshdlr):
         overloaded = lp is not None and len(lp.violated(lp.capacity, solution, self.model.feastol()))
         return {"result": SCIP_RESULT.INFEASIBLE if overloaded else SCIP_RESULT.FEASIBLE}
 
-    @guarded(SCIP_RESULT.CUTOFF)
+    @guarded(SCIP_RESULT.BRANCHED)
     def consenfolp(self, *_: Any) -> dict[str, Any]:
         lp = self._master._lp()
         if self.model.getLPSolstat() == SCIP_LPSOLSTAT.UNBOUNDEDRAY:
@@ -67,5 +67,10 @@ class CapacityHandler(Conshdlr):
         """Without an LP nothing was priced. If this point passed, SCIP would close the node or call it unbounded."""
         return {"result": SCIP_RESULT.INFEASIBLE}
 
+    def consenforelax(self, *_: Any) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.SOLVELP}
+
     def conslock(self, constraint: Any, locktype: Any, nlockspos: int, nlocksneg: int) -> None:
-        self._master._lock_designs(locktype, nlockspos, nlocksneg)
+        # Buying less can break a row that does not exist yet, so presolve must not do it unasked.
+        for variable in self._master._purchases.variables:
+            self.model.addVarLocksType(variable, locktype, nlockspos, nlocksneg)

@@ -153,5 +153,5 @@ class DesignDive(Heur):
         best = model.getCutoffbound()
         if model.getSolObjVal(solution, original=False) >= best:
             model.freeSol(solution)
-        elif model.trySol(solution, printreason=False, checklprows=False):
+        elif model.trySol(solution, printreason=False):
             self._found, self._failures = True, 0

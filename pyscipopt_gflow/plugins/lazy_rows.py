@@ -53,7 +53,7 @@ class LazyRows:
         raise NotImplementedError
 
     def sides(self, keys: Ints) -> tuple[Floats, Ints, Floats]:
-        """Each row's base, its design or -1, and what a unit of that design adds."""
+        """Each row's base, its variable among the purchases or -1, and what a unit of that adds."""
         raise NotImplementedError
 
     def add_columns(self, columns: Columns, first: int) -> None:
@@ -106,7 +106,7 @@ class LazyRows:
             row = model.createEmptyRowUnspec(name, None, base, local=False, modifiable=True, removable=removable)
             self.rows.append(row)
             if design >= 0:
-                model.addVarToRow(row, master._design_variables[design], -per_unit)
+                model.addVarToRow(row, master._purchases.variables[design], -per_unit)
         self._place[keys] = np.arange(known + 1, len(self.rows) + 1)
         self.keys = np.concatenate([self.keys, keys])
         column, key, coefficient = self._entries.arrays()
@@ -144,15 +144,15 @@ class CapacityRows(LazyRows):
         return columns.column[limited], columns.base_arc[limited], columns.amount[limited]
 
     def sides(self, keys: Ints) -> tuple[Floats, Ints, Floats]:
-        sizing = self._master._sizing
+        sizing, purchases = self._master._sizing, self._master._purchases
         base, place = self._master._network.capacity[keys], sizing.position(keys)
         if not len(sizing.arcs):
             return base, place, base
         sized = place >= 0
         return (
             np.where(sized, sizing.base[place], base),
-            np.where(sized, sizing.design[place], -1),
-            sizing.per_unit[place],
+            np.where(sized, purchases.index[place], -1),
+            purchases.coefficient[place],
         )
 
 

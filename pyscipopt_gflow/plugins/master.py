@@ -18,13 +18,15 @@ from ..algorithms.duals import capacity_prices
 from ..algorithms.equal_sets import EqualSets
 from ..algorithms.paths.layout import Layout
 from ..model.arrays import Floats, Ints
-from ..model.columns import column
 from ..model.control import Control
-from ..model.errors import InputError
+from ..model.errors import InputError, MethodError
 from ..model.network import Network
 from ..model.result import Result
 from ..model.settings import Settings
+from . import budgets
 from .base_master import BaseMaster, OutOfTime
+from .leak_handler import LeakHandler
+from .purchases import Purchases
 from .restricted import RestrictedMaster
 
 
@@ -44,10 +46,13 @@ class Master(BaseMaster):
         settings: Settings | None = None,
         _alone: Control | None = None,
     ) -> None:
-        super().__init__(model, network, designs, settings, _alone, implied=False)
+        super().__init__(model, network, designs, settings, _alone, "compact" if compact else "price")
         self._compact = compact
         layout = self._layout = Layout(self._network, self._sizing, all_explicit=compact)
         self._sets = EqualSets(self._network)
+        self._purchases = Purchases(model, self._prefix, self._sizing, self._design_variables)
+        self._flows_are_free = True
+        self._relaxed = False
         # Presolve and cuts need rows that are not modifiable, but the prices of an LP need rows that it leaves alone.
         # Without a pricer, presolve drops a modifiable row that is empty, however violated. A user's model has it on.
         self._keep_rows = not self._sizing.integer.any() and not (compact and _alone is None)
@@ -57,7 +62,7 @@ class Master(BaseMaster):
         self._arc_variables: dict[int, Variable] = {}
         self._layer_variables: dict[int, Variable] = {}
         self._set_variables: dict[int, Variable] = {}
-        self._budgets: list[tuple[Constraint, Floats]] = []
+        self._budgets: list[budgets.Budget] = []
         self._restricted: RestrictedMaster | None = None
         self._needs = set() if compact else {"PathPricer", "CapacityHandler"}
         self._node_prices: Floats | None = None
@@ -66,8 +71,9 @@ class Master(BaseMaster):
         self._deadline = _alone
         self._add_balance_rows()
         self._add_explicit(np.flatnonzero(layout.explicit))
-        if self._sizing.integer.any() and self._settings.linking_rows and layout.plain:
-            self._add_cut_sets()
+        self._wants_cut_sets = self._sizing.integer.any() and self._settings.linking_rows and layout.plain
+        if self._sizing.integer.any():
+            LeakHandler(self._sizing, self._purchases).include(model, f"{self._prefix}_leaks")
         self._deadline = None  # from here on there may be a start, which a time limit must not lose
 
     def arc(self, arc: str | int | tuple[Any, Any]) -> Variable:
@@ -79,8 +85,10 @@ class Master(BaseMaster):
                 "result().flow_on(), or call model.freeTransform() before asking for a variable."
             )
         self._shared = True
+        if self._model.getStage() == SCIP_STAGE.PROBLEM:
+            self._expect_rewards()
         self._make_explicit(np.array([position]))
-        return self._arc_variables[position]
+        return self._handle(f"arc {self._network.arc_label(position)}", self._arc_variables[position], self._flow_factor())
 
     def add_budget(self, weights: ArrayLike | Mapping[Any, float], limit: Any) -> Constraint:
         """Add ``sum(weight * flow) <= limit``, where the limit is a number or a linear expression.
@@ -88,35 +96,32 @@ class Master(BaseMaster):
         ``weights`` has one number for each arc, or maps some arcs to theirs.
         """
         self._require_problem_stage()
-        weights = self._weights(weights)
-        try:
-            slack = Expr() - limit
-        except (TypeError, NotImplementedError):
-            slack = None
-        if not isinstance(slack, Expr) or slack.degree() > 1 or np.isnan(list(slack.terms.values())).any():
-            raise InputError("The limit of a budget must be a number or a linear expression of the model's variables.")
+        weights, slack = budgets.weights_of(self._network, weights) / self._flow_factor(), budgets.slack_of(limit)
         self._shared = True
-        self._make_explicit(np.flatnonzero(weights < 0))
-        name = f"{self._prefix}_budget_{len(self._budgets)}"
-        row = self._model.addCons(slack <= 0, name, modifiable=not self._compact or self._keep_rows)
+        if (weights < 0).any():
+            self._expect_rewards()
+            self._make_explicit(np.flatnonzero(weights < 0))
+        name, modifiable = f"{self._prefix}_budget_{len(self._budgets)}", not self._compact or self._keep_rows
+        budget = budgets.add_budget(self._model, name, weights, slack, self._sizing.typical_flow, modifiable)
         for arc in np.flatnonzero(self._layout.explicit & (weights != 0)).tolist():
-            self._model.addConsCoeff(row, self._arc_variables[arc], weights[arc])
-        self._budgets.append((row, weights))
-        return row
+            self._model.addConsCoeff(budget.row, self._arc_variables[arc], budget.weights[arc])
+        self._budgets.append(budget)
+        return budget.handle
 
-    def _weights(self, weights: Any) -> Floats:
-        network = self._network
-        if isinstance(weights, Mapping):
-            spread = np.zeros(network.num_arcs)
-            spread[[network.arc_index(arc) for arc in weights]] = column(
-                list(weights.values()), len(weights), np.float64, "weights", copy=False
-            )
-            weights = spread
-        weights = column(weights, network.num_arcs, np.float64, "weights", copy=True)
-        if not np.isfinite(weights).all():
-            label = network.arc_label(int(np.argmin(np.isfinite(weights))))
-            raise InputError(f"arc {label} has no finite weight in the budget. Give a number, 0 to leave it out.")
-        return weights
+    def _flow_factor(self) -> float:
+        return 1.0 if self._units is None else self._units.flow
+
+    def _expect_rewards(self) -> None:
+        """The user can now ask for flow that the network alone would not send, so sizes must allow any feasible one."""
+        if not self._flows_are_free:
+            return
+        self._flows_are_free = False
+        self._tighten(flows_are_free=False)
+        for place in self._purchases.update().tolist():
+            arc = int(self._sizing.arcs[place])
+            if arc in self._design_rows:
+                self._model.delCons(self._design_rows[arc])
+                self._add_design_row(arc, place)
 
     # Building
 
@@ -159,7 +164,7 @@ class Master(BaseMaster):
         place = sizing.position(arcs)
         capacity = np.array(network.capacity[arcs])
         # The design's row is a sized arc's limit. In an LP a bound beside it would take that row's dual.
-        capacity[place >= 0] = np.inf if self._keep_rows else sizing.sized_capacity(sizing.most)[place[place >= 0]]
+        capacity[place >= 0] = np.inf
         columns = (network.tail, network.head, network.gain, network.cost, network.lower, network.equal_set)
         rows = zip(arcs.tolist(), place.tolist(), capacity.tolist(), *(c[arcs].tolist() for c in columns), strict=True)
         set_cost = self._sets.totals(network)[0]
@@ -175,13 +180,29 @@ class Master(BaseMaster):
             self._arc_variables[arc] = variable
             self._add_to_balances(arc, variable, tail, head, gain)
             if sized >= 0:
-                bought = sizing.per_unit[sized] * self._design_variables[sizing.design[sized]]
-                row = self._add_row(f"capacity_{arc}", variable - bought, None, sizing.base[sized], self._keep_rows)
-                self._design_rows[arc] = row
-            for row, weights in self._budgets:
-                model.addConsCoeff(row, variable, weights[arc])
+                self._add_design_row(arc, sized)
+            for budget in self._budgets:
+                if budget.row.ptr():
+                    model.addConsCoeff(budget.row, variable, budget.weights[arc])
 
-    def _add_cut_sets(self) -> None:
+    def _add_design_row(self, arc: int, place: int) -> None:
+        terms = self._arc_variables[arc] - self._purchases.term(place)
+        self._design_rows[arc] = self._add_row(f"capacity_{arc}", terms, None, self._sizing.base[place], self._keep_rows)
+
+    def _require_supported(self) -> None:
+        super()._require_supported()
+        self._budgets = budgets.remaining(self._model, self._budgets)
+        self._relaxed = self._alone is None and self._is_relaxed()
+        if self._relaxed and self._purchases.switches:
+            label = self._network.arc_label(self._sizing.arcs[np.argmax(self._purchases.gated())])
+            raise MethodError(
+                f"arc {label} is held closed by branching, which relax() takes away. Give it a capacity near its "
+                "largest flow, or write the model as stated with gf.export."
+            )
+
+    def _add_strengthening(self) -> None:
+        if not self._wants_cut_sets or self._relaxed:
+            return
         for number, (designs, coefficients, demand) in enumerate(cut_sets(self._sizing)):
             terms = zip(designs.tolist(), coefficients.tolist(), strict=True)
             bought = quicksum(coefficient * self._design_variables[k] for k, coefficient in terms)
@@ -240,10 +261,16 @@ class Master(BaseMaster):
         return arcs, amounts, self._levels(solution)
 
     def _result_of(self, copied: Any, status: str) -> Result:
+        if self._relaxed:
+            raise MethodError(
+                "The designs were made continuous, so the model's solution is none of the network's. Read it with "
+                "model.getObjVal() and model.getVal(), or give the designs the type continuous in the network."
+            )
         arcs, amounts, levels = copied
         layout, network = self._layout, self._network
         flow = np.zeros(layout.layers * layout.arcs)
         np.add.at(flow, arcs, amounts)
+        flow[np.abs(flow) < 1e-12 * min(self._sizing.typical_flow, 1e3)] = 0.0  # rounding, which large units would show
         by_commodity = np.maximum(flow, 0).reshape(layout.layers, layout.arcs) if network.commodities else None
         if by_commodity is not None:
             flow = by_commodity.sum(axis=0)

@@ -40,13 +40,9 @@ class PathPricer(Pricer):
         master._needs.discard("PathPricer")
         # Delayed, it runs only once SCIP has found no improving column among those that it already has.
         model.includePricer(self, f"{master._prefix}_pricer", "generalized shortest paths", delay=True)
+        master._guard.add_pricer(f"{master._prefix}_pricer")
         for name in ("pricing/maxvars", "pricing/maxvarsroot"):
             model.setParam(name, max(model.getParam(name), 10**8))
-        # These two alone among SCIP's separators would derive cuts from rows that later get more columns.
-        model.setParam("separating/rlt/freq", -1)
-        model.setParam("separating/disjunctive/freq", -1)
-        # A heuristic's copy of the model lacks the lazy rows. If that leaves it unbounded, this handler never returns.
-        model.setParam("constraints/fixedvar/subscips", False)
 
     @guarded()
     def pricerinitsol(self) -> None:
@@ -55,6 +51,8 @@ class PathPricer(Pricer):
         master._statistics |= {"columns": 0, "rows": 0}
         master._node_prices = None
         self._plain = master._layout.plain
+        # Another pricer's missing columns could lower the LP further than any bound of ours allows for.
+        self._gives_bounds = self._plain and len(master._guard.pricers) == 1
         self._unit = cost_unit(network)
         self._largest_cost = float(distinct(network.cost).max(initial=0)) or 1.0
         self._demand = -master._layout.most[master._layout.sinks]
@@ -104,7 +102,7 @@ class PathPricer(Pricer):
         master, lp, value = self._master, self._master._lp(), self.model.getLPObjVal()
         for point, point_value in self._stabilization._points(duals, value):
             columns, oracle = self._search(point, duals, self._unit)
-            proved = self._plain and oracle.exact and point is duals
+            proved = self._gives_bounds and oracle.exact and point is duals
             if proved or self._stabilization._needs_bounds:
                 # No more than its demand can reach a sink, and no unit saves more than the best path does.
                 savings = np.maximum(point.node[master._layout.sinks] - oracle.arrivals(master._layout.sinks), 0)
@@ -184,17 +182,18 @@ class PathPricer(Pricer):
         columns = columns_of(master._layout, flow)
         new = lp.unknown(columns)
         lp.add(new)
-        keys, load, limit = lp.capacity.loads(self._values_of(columns), lambda: levels)
+        purchases = master._purchases.values_for(levels, flow)
+        keys, load, limit = lp.capacity.loads(self._values_of(columns), lambda: purchases)
         sized = master._sizing.position(keys) >= 0
         lp.capacity.put_in_lp(keys[(load >= limit * (1 - 1e-9)) | sized])
-        self._offer(flow, levels, self._values_of(columns))
+        self._offer(flow, purchases, self._values_of(columns))
         return len(new) > 0
 
     def _values_of(self, columns: Columns) -> Floats:
         lp = self._master._lp()
         return np.bincount(lp.positions(columns), columns.size, len(lp.variables)).astype(np.float64)
 
-    def _offer(self, flow: Floats, levels: Floats, values: Floats) -> None:
+    def _offer(self, flow: Floats, purchases: Floats, values: Floats) -> None:
         master, model = self._master, self.model
         solution = model.createSol()
         for k in np.flatnonzero(values).tolist():
@@ -203,6 +202,6 @@ class PathPricer(Pricer):
         for variables, amounts in ((master._arc_variables, totals), (master._layer_variables, flow)):
             for arc, variable in variables.items():
                 master._set_if_active(solution, variable, amounts[arc])
-        for variable, level in zip(master._design_variables, levels.tolist(), strict=True):
+        for variable, level in zip(master._purchases.variables, purchases.tolist(), strict=True):
             master._set_if_active(solution, variable, level)
         model.trySol(solution, printreason=False)

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE, Eventhdlr
 
-from ..model.errors import InputError, NoSolutionError
 from .guard import guarded
+from .safety.whole_model import broken_constraint
 
 if TYPE_CHECKING:
     from .base_master import BaseMaster
@@ -14,7 +14,7 @@ _STATUSES = {
     "optimal": "optimal",
     "infeasible": "infeasible",
     "unbounded": "unbounded",
-    "inforunbd": "infeasible",
+    "inforunbd": "undecided",
     "timelimit": "time_limit",
     "gaplimit": "gap_limit",
 }
@@ -25,7 +25,11 @@ _EVENTS = (
 
 
 class Recorder(Eventhdlr):
-    """``primal`` and ``dual`` are the bounds of the whole model, and ``best`` is what the master has copied."""
+    """``primal`` and ``dual`` are the bounds of the whole model, and ``best`` is what the master has copied.
+
+    ``problem`` says what that solution breaks in the user's model, if anything. ``status`` is one of a result's, or
+    ``undecided`` between infeasible and unbounded.
+    """
 
     def __init__(self, master: "BaseMaster") -> None:
         self._master = master
@@ -33,6 +37,7 @@ class Recorder(Eventhdlr):
 
     def _reset(self) -> None:
         self.best: Any = None
+        self.problem: str | None = None
         self.status: str | None = None
         self.primal: float | None = None
         self.dual: float | None = None
@@ -43,12 +48,6 @@ class Recorder(Eventhdlr):
     def eventinit(self) -> None:
         self._reset()
         self.has_integers = self.model.getNBinVars() + self.model.getNIntVars() > 0
-        self._master._error = None
-        if self._master._needs:
-            missing = " and a ".join(sorted(self._master._needs))
-            self._master._error = InputError(
-                f"The master needs a {missing}, or its optimum is wrong. Call include() on it."
-            )
         self._master._statistics.clear()
         self.model.catchEvent(_EVENTS, self)
 
@@ -88,14 +87,14 @@ class Recorder(Eventhdlr):
             self._read_status()
         if stage in (SCIP_STAGE.SOLVING, SCIP_STAGE.SOLVED):
             self._master._statistics["lp_iterations"] = self.model.getNLPIterations()
-        if self.status is None:
-            raise NoSolutionError("The model has not been solved. Call optimize() first.")
 
     def _copy_best(self) -> None:
         solution = self.model.getBestSol()
         if solution is not None and self.model.getSolObjVal(solution) != self._copied_objective:
             self.best = self._master._copy_solution(solution)
             self._copied_objective = self.primal = self.model.getSolObjVal(solution)
+            if self._master._alone is None:
+                self.problem = broken_constraint(self.model, solution)
 
     def _read_bounds(self) -> None:
         # After an error a plugin gives up nodes, which voids SCIP's bound. The last good one stays.

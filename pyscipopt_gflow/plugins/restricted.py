@@ -38,7 +38,7 @@ class RestrictedMaster:
             for node, row in master._balance_rows.items()
             if master._modifiable[node % master._layout.nodes]
         }
-        self._budget_rows = [model.getTransformedCons(row) for row, _ in master._budgets]
+        self._budget_rows = [model.getTransformedCons(budget.row) for budget in master._budgets]
         self._nodes = np.array(list(self._balance_rows), np.intp)
 
         self.variables: list[Variable] = []
@@ -70,8 +70,8 @@ class RestrictedMaster:
             for node, value in [(source, sent - delivered)] if source == sink else [(source, sent), (sink, -delivered)]:
                 if node in self._balance_rows:
                     model.addConsCoeff(self._balance_rows[node], variable, value)
-        for row, (_, weights) in zip(self._budget_rows, master._budgets, strict=True):
-            weight = columns.total(weights[columns.base_arc])
+        for row, budget in zip(self._budget_rows, master._budgets, strict=True):
+            weight = columns.total(budget.weights[columns.base_arc])
             for k in np.flatnonzero(weight).tolist():
                 model.addConsCoeff(row, self.variables[first + k], weight[k])
         for family in self._families:
@@ -97,9 +97,9 @@ class RestrictedMaster:
         cost = cost if isinstance(arcs, slice) else cost[arcs]
         if duals.weight != 1:
             cost = duals.weight * cost if duals.weight else np.broadcast_to(0.0, len(cost))
-        for price, (_, weights) in zip(duals.budget, self._master._budgets, strict=True):
+        for price, budget in zip(duals.budget, self._master._budgets, strict=True):
             if price:
-                cost = cost + price * weights[arcs]
+                cost = cost + price * budget.weights[arcs]
         return cost
 
     def prices(self, duals: Duals, closed: Ints) -> Prices:
@@ -125,7 +125,7 @@ class RestrictedMaster:
         return np.array([solution[variable] for variable in self.variables], dtype=np.float64)
 
     def violated(self, family: LazyRows, solution: Any, tolerance: float) -> Ints:
-        keys, load, limit = family.loads(self.values(solution), lambda: self._master._levels(solution))
+        keys, load, limit = family.loads(self.values(solution), lambda: self._master._purchases.values(solution))
         return keys[load - limit > tolerance * np.maximum(limit, 1.0)]
 
     def weak_links(self, share: float) -> Ints:

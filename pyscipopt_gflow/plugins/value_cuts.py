@@ -8,6 +8,7 @@ and where z admits no flow, the same with 0 on the left and the shortfall in pla
 between the LP's point and the best feasible one (in-out), where they are steadier and less degenerate.
 """
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -19,14 +20,20 @@ from ..model.arrays import Floats
 from ..model.control import Control
 from .base_master import OutOfTime
 from .guard import guarded
+from .leak_handler import branch
 from .value_master import ValueMaster
 from .value_rounding import ValueRounding
+from .value_rows import ValueRows
 
 _OUT = 0.4
 """How far from the centre towards the LP's point a tangent is taken."""
 _ROOT_ACCURACY = 1e-3
 """With whole designs. The tree then asks for flows at whole points only, which takes a third of the flow solves."""
 _ACCURACY = 1e-9
+_REPEATS = 3
+"""How often a node gets the same cut. There are finitely many, so no loop of cuts runs for ever."""
+_FAR = 1e12
+"""A level that an unbounded LP has sent this far is as good as unlimited."""
 
 
 class ValueCutHandler(Conshdlr):
@@ -35,11 +42,13 @@ class ValueCutHandler(Conshdlr):
     def __init__(self, master: ValueMaster) -> None:
         self._master = master
         self._rounding = ValueRounding(self)
+        model, floor = master._model, master._function.floor
+        self._rows = ValueRows(model, master._design_variables, master._value, master._unit, floor)
         self._reset()
 
     def _reset(self) -> None:
         self._known: dict[bytes, Evaluation] = {}
-        self._visits: dict[bytes, int] = {}
+        self._added: Counter[tuple[int, bytes, float, bool]] = Counter()
         self._centre, self._centre_cost = self._master._centre, np.inf
 
     def include(self) -> None:
@@ -64,7 +73,7 @@ class ValueCutHandler(Conshdlr):
         self._master._cuts.clear()
 
     def consexitsol(self, constraints: Any, restart: bool) -> None:
-        self._visits.clear()
+        self._added.clear()
 
     def _evaluate(self, levels: Floats) -> Evaluation:
         master, key = self._master, levels.tobytes()
@@ -104,30 +113,32 @@ class ValueCutHandler(Conshdlr):
         cut = self._evaluate(levels)
         return cut if not cut.feasible or self._cuts_off(cut, levels, value, share) else None
 
-    def _add(self, cut: Evaluation) -> Any:
-        master, model = self._master, self.model
-        scale = master._unit if cut.feasible else (float(np.abs(cut.slope).max(initial=0)) or 1.0) * 1e-3
-        row = model.createEmptyRowUnspec(f"{master._prefix}_cut", cut.intercept / scale, None, local=False)
-        model.cacheRowExtensions(row)
-        for variable, slope in zip(master._design_variables, (cut.slope / scale).tolist(), strict=True):
-            if slope:
-                # SCIP would drop a tiny coefficient, which makes the cut too strong. A larger one only weakens it.
-                model.addVarToRow(row, variable, max(-slope, 2e-9))
-        if cut.feasible:
-            model.addVarToRow(row, master._value, 1.0)
-        model.flushRowExtensions(row)
-        infeasible = model.addCut(row, forcecut=True)
-        model.addPoolCut(row)
-        model.releaseRow(row)
+    def _is_met(self, levels: Floats, value: float, share: float) -> bool:
+        """Whether a flow costs no more than ``value``, at these levels or a hair above."""
+        cut, nudged = self._cut_at(levels, value, share), self._master._nudged(levels)
+        if cut is None or self._cuts_off(cut, nudged, value, share):
+            return cut is None
+        return self._cut_at(nudged, value, share) is None
+
+    def _add(self, cut: Evaluation | None, levels: Floats, value: float, fixed: Floats | None = None) -> Any:
+        """SCIP's result code, or None if there is no cut, or the LP takes it as met within its tolerance."""
+        if cut is None:
+            return None
+        master, weight = self._master, self._rows.flattening(cut, levels, value)
+        numbers = np.append(cut.slope, cut.intercept).astype(np.float32).tobytes()
+        key = self.model.getCurrentNode().getNumber(), numbers, weight, fixed is None
+        self._added[key] += 1
+        if self._added[key] > _REPEATS:
+            return None
         if cut.prices is not None:
             master._cuts.append(cut)
         master._statistics["cuts"] = master._statistics.get("cuts", 0) + 1
-        return SCIP_RESULT.CUTOFF if infeasible else SCIP_RESULT.SEPARATED
+        return SCIP_RESULT.CUTOFF if self._rows.add(cut, weight, fixed) else SCIP_RESULT.SEPARATED
 
     def _point(self, solution: Any) -> tuple[Floats, float]:
         master = self._master
         value = master._value.getLPSol() if solution is None else solution[master._value]
-        return master._snapped(master._levels(solution)), value * master._unit
+        return master._snapped(np.minimum(master._levels(solution), _FAR)), value * master._unit
 
     @guarded(SCIP_RESULT.DIDNOTRUN)
     def conssepalp(self, *_: Any) -> dict[str, Any]:
@@ -135,36 +146,51 @@ class ValueCutHandler(Conshdlr):
             return {"result": SCIP_RESULT.DIDNOTRUN}
         point, share = self._point(None), _ROOT_ACCURACY if self._master._sizing.integer.any() else 1e-6
         cut = self._cut_from_within(*point, share) or self._cut_at(*point, share)
-        return {"result": SCIP_RESULT.DIDNOTFIND if cut is None else self._add(cut)}
+        return {"result": self._add(cut, *point) or SCIP_RESULT.DIDNOTFIND}
 
-    @guarded(SCIP_RESULT.CUTOFF)
+    @guarded(SCIP_RESULT.BRANCHED)
     def consenfolp(self, *_: Any) -> dict[str, Any]:
-        if self.model.getLPSolstat() == SCIP_LPSOLSTAT.UNBOUNDEDRAY:
-            return {"result": SCIP_RESULT.FEASIBLE}
         levels, value = self._point(None)
-        key = levels.tobytes() + self.model.getCurrentNode().getNumber().to_bytes(8, "little")
-        visits = self._visits[key] = self._visits.get(key, 0) + 1
-        cut = (
-            self._cut_from_within(levels, value, 1e-6) if visits == 1 and levels.tobytes() not in self._known else None
-        )
+        if levels.tobytes() not in self._known and (added := self._add(self._cut_from_within(levels, value, 1e-6), levels, value)):
+            return {"result": added}
+        cut = self._cut_at(levels, value, _ACCURACY)
         if cut is None:
-            cut = self._cut_at(levels, value, _ACCURACY)
-            if cut is None or visits > 4:  # by then the LP takes the cut as met, within its tolerance
-                return {"result": SCIP_RESULT.FEASIBLE}
-            if cut.feasible:
-                self._rounding.remember(cut.value)
-        return {"result": self._add(cut)}
+            return {"result": SCIP_RESULT.FEASIBLE}
+        if cut.feasible:
+            self._rounding.remember(cut.value)
+        if added := self._add(cut, levels, value):
+            return {"result": added}
+        if self._is_met(levels, value, 100 * _ACCURACY):
+            return {"result": SCIP_RESULT.FEASIBLE}
+        return self._enforce_exactly(cut, levels, value)
+
+    def _enforce_exactly(self, cut: Evaluation, levels: Floats, value: float) -> dict[str, Any]:
+        """The LP meets the cut only by its tolerances. Fix the whole designs in it by branching, and take them out."""
+        master = self._master
+        designs = [self.model.getTransformedVar(variable) for variable in master._design_variables]
+        least, most = np.array([(v.getLbLocal(), v.getUbLocal()) for v in designs]).reshape(-1, 2).T
+        free = np.flatnonzero(master._sizing.integer & (least < most) & (cut.slope != 0))
+        if len(free):
+            k = free[np.argmax((np.abs(master._levels(None) - levels) * -cut.slope)[free])]
+            return branch(self.model, designs[k], min(levels[k], most[k] - 1))
+        if added := self._add(cut, levels, value, np.where(least == most, least, np.nan)):
+            return {"result": added}
+        raise NotConverged
 
     def consenfops(self, *_: Any) -> dict[str, Any]:
         """An LP that timed out would be asked for in vain. With a continuous variable left, SCIP branches instead."""
         branch = self.model.getLPSolstat() == SCIP_LPSOLSTAT.TIMELIMIT and self.model.getNContVars()
         return {"result": SCIP_RESULT.INFEASIBLE if branch else SCIP_RESULT.SOLVELP}
 
+    def consenforelax(self, *_: Any) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.SOLVELP}
+
     @guarded(SCIP_RESULT.INFEASIBLE)
     def conscheck(self, constraints: Any, solution: Any, *_: Any) -> dict[str, Any]:
-        met = self._cut_at(*self._point(solution), 100 * _ACCURACY) is None
+        met = self._is_met(*self._point(solution), 100 * _ACCURACY)
         return {"result": SCIP_RESULT.FEASIBLE if met else SCIP_RESULT.INFEASIBLE}
 
     def conslock(self, constraint: Any, locktype: Any, nlockspos: int, nlocksneg: int) -> None:
-        self._master._lock_designs(locktype, nlockspos, nlocksneg)
-        self.model.addVarLocksType(self._master._value, locktype, nlockspos, nlocksneg)
+        # Lowering any of these can break a cut that does not exist yet, so presolve must not do it unasked.
+        for variable in (*self._master._design_variables, self._master._value):
+            self.model.addVarLocksType(variable, locktype, nlockspos, nlocksneg)

@@ -13,8 +13,12 @@ from ..model.errors import MethodError
 from ..model.network import Network
 from ..model.result import Result
 from ..model.settings import Settings
+from ..model.tolerances import OPTIMALITY
 from .base_master import BaseMaster, OutOfTime
 from .certificate import combined_prices
+
+_NUDGE = 2e-7
+"""A continuous design may be raised by this share, as SCIP lets a flow pass its capacity row by a little more."""
 
 
 class ValueMaster(BaseMaster):
@@ -34,7 +38,7 @@ class ValueMaster(BaseMaster):
     ) -> None:
         if isinstance(network, Network) and network.commodities:
             raise MethodError("value-cuts does not take commodities. Use the method price or compact.")
-        super().__init__(model, network, designs, settings, _alone, implied=True)
+        super().__init__(model, network, designs, settings, _alone, "value-cuts")
         sizing, self._needs = self._sizing, {"ValueCutHandler"}
         self._function = FlowValue(sizing)
         self._cuts: list[Evaluation] = []
@@ -50,6 +54,9 @@ class ValueMaster(BaseMaster):
         # SCIP's tolerances are absolute for small numbers, and its LP loses digits on large ones.
         size = abs(self._widest.value) + float(np.abs(sizing.cost) @ self._centre) if self._widest.feasible else 0.0
         self._unit = 2.0 ** round(float(np.log2(size / 1e4))) if size else 1.0
+        self._unit = max(self._unit, 2.0**-14)  # its cost in the objective, which must stay clear of them too
+        if self._widest.feasible:
+            self._function.floor = self._widest.value
         self._value = self._add_variable("flow_cost", self._unit, self._widest.value / self._unit, np.inf)
         if not self._widest.feasible:
             model.addCons(0 * self._value >= 1)
@@ -65,8 +72,13 @@ class ValueMaster(BaseMaster):
             "With value-cuts the model holds no flows to budget. Attach with the method price or compact."
         )
 
-    def _copy_solution(self, solution: Any) -> Floats:
-        return self._levels(solution)
+    def _copy_solution(self, solution: Any) -> tuple[Floats, float]:
+        return self._levels(solution), solution[self._value] * self._unit
+
+    def _nudged(self, levels: Floats) -> Floats:
+        """Just beyond a kink, on whose other side there may be no flow, or one at a huge penalty."""
+        raised = np.minimum(levels + _NUDGE * np.maximum(levels, 0.1), np.maximum(self._sizing.most, levels))
+        return np.where(self._sizing.integer, levels, raised)
 
     def _snapped(self, levels: Floats) -> Floats:
         """Within bounds, and whole where they are whole but for SCIP's tolerance."""
@@ -75,10 +87,16 @@ class ValueMaster(BaseMaster):
         return np.clip(levels, self._function.least, np.maximum(self._sizing.most, self._function.least))
 
     def _result_of(self, copied: Any, status: str) -> Result:
-        levels = self._snapped(copied)
+        levels, counted = self._snapped(copied[0]), copied[1]
+        slack = OPTIMALITY * (abs(counted) + float(np.abs(self._sizing.cost) @ levels) + self._unit)
         solved = self._function.solve(levels)
-        if not solved.has_solution:
+        if solved.objective is None or solved.objective > counted + 0.2 * slack:
+            levels = self._nudged(levels)
+            solved = self._function.solve(levels)
+        if solved.objective is None:
             return Result(self._network, "numerical_error")
+        if status == "optimal" and solved.objective > counted + slack:
+            status = "numerical_error"
         result = self._sizing.solution(status, solved.flow, levels)
         if status == "optimal" and not self._sizing.integer.any() and not self._shared:
             result.prices, result.capacity_prices = combined_prices(

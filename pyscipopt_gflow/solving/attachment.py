@@ -3,12 +3,17 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 from pyscipopt import Constraint, Model, Variable
 
+from ..algorithms.flow_bounds import forced_amounts
 from ..algorithms.paths.oracle import NotConverged
+from ..algorithms.sizing import Sizing
 from ..model.control import Control
+from ..model.errors import NoSolutionError
 from ..model.network import Network
+from ..model.reports import Check
 from ..model.result import Result
 from ..model.settings import Settings, require_choice
 from ..plugins import (
@@ -24,9 +29,13 @@ from ..plugins import (
     ValueMaster,
 )
 from ..plugins.base_master import OutOfTime
+from ..plugins.safety.whole_model import is_feasible
 from ..plugins.start import Start
 from .choice import STARTS
-from .conclusion import conclude, stamp
+from .conclusion import conclude, stamp, withdraw
+
+_BREAKDOWNS = ("SCIP: error in LP solver", "SCIP: method returned an invalid result code")
+"""The second is what SCIP says when an LP fails during pricing."""
 
 
 def attach(
@@ -112,7 +121,12 @@ class Attachment:
 
     def optimize(self) -> Result:
         """``model.optimize()``, then :meth:`result`."""
-        self._master._model.optimize()
+        try:
+            self._master._model.optimize()
+        except Exception as failure:  # PySCIPOpt has no narrower type for SCIP's errors
+            if not str(failure).startswith(_BREAKDOWNS):
+                raise
+            self._master._error = self._master._error or NotConverged(f"SCIP stopped with an error: {failure}")
         return self.result()
 
     def result(self, *, check: bool = True) -> Result:
@@ -128,10 +142,37 @@ class Attachment:
         if result.objective is not None and recorder.primal is not None and recorder.dual is not None:
             result.bound = result.objective - abs(recorder.primal - recorder.dual)
         alone = not master._shared and result.status not in ("infeasible", "unbounded")
-        method = "value-cuts" if isinstance(master, ValueMaster) else "compact" if master._compact else "price"
-        result = stamp(conclude(result, control, check, alone), method, control)
+        result = conclude(result, control, check, alone)
+        unexplained = result.ray is None and not (result.diagnosis and result.diagnosis.conflicts)
+        if result.status in ("infeasible", "unbounded") and unexplained:
+            result = self._confirm(result, control, check)
+        if result.check is not None and result.has_solution and recorder.problem is not None:
+            result.check = Check(problems=(*result.check.problems, recorder.problem))
+            withdraw(result, result.check)
+        result = stamp(result, master._method, control)
         result.solve_seconds += recorder.seconds
         return result
+
+    def _confirm(self, result: Result, control: Control, check: bool) -> Result:
+        """SCIP has found the model infeasible or unbounded, and the network by itself is neither."""
+        doubt, feasible = None, False
+        if _may_overflow(result.network):
+            doubt = "The objective may reach 1e20, which SCIP takes for infinite. Count the costs in larger units."
+        elif self._master._recorder.status == "undecided" and (feasible := is_feasible(self._master._model)) is None:
+            doubt = "The model is infeasible or unbounded. To learn which, solve it with the objective 0."
+        if doubt is not None:
+            result.status, result.diagnosis = "numerical_error", None
+            result.notes.append(doubt)
+        elif feasible:
+            result = Result(result.network, "unbounded", statistics=result.statistics)
+            result = conclude(result, control, check, alone=False)
+        return result
+
+
+def _may_overflow(network: Network) -> bool:
+    sizing = Sizing(network)
+    flow = max(sizing.typical_flow, float(forced_amounts(network).sum()))
+    return max(np.abs(network.cost).max(initial=0) * flow, np.abs(sizing.cost).sum()) >= 1e18
 
 
 def unchecked_result(master: Master | ValueMaster) -> Result:
@@ -141,12 +182,16 @@ def unchecked_result(master: Master | ValueMaster) -> Result:
         raise error
     recorder.update()
     status = recorder.status
-    assert status is not None
+    if status is None and error is None:
+        raise NoSolutionError("The model has not been solved. Call optimize() first.")
+    status = "infeasible" if status == "undecided" else status  # the search for the cause tells them apart
     if error is not None:
         status = {OutOfTime: "time_limit", KeyboardInterrupt: "interrupted"}.get(type(error), "numerical_error")
+    assert status is not None
     if recorder.best is None or status in ("infeasible", "unbounded"):
         result = Result(master._network, status)
     else:
         result = master._result_of(recorder.best, status)
+    result.notes += error.args if isinstance(error, NotConverged) else ()
     result.statistics = dict(master._statistics)
-    return result
+    return result if master._units is None else master._units.restore(result)

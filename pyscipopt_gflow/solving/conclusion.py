@@ -13,6 +13,7 @@ from ..model.reports import Check, Diagnosis, Progress
 from ..model.result import Result
 from ..verify.checker import check_result
 from ..verify.diagnosis import diagnose
+from .advice import advice
 
 
 def conclude(result: Result, control: Control, check: bool, alone: bool = True) -> Result:
@@ -23,7 +24,7 @@ def conclude(result: Result, control: Control, check: bool, alone: bool = True) 
     if check:
         result.check = check_result(result.network, result, optimality=alone)
         if not result.check:
-            _withdraw(result, result.check)
+            withdraw(result, result.check)
     proved = result.check is not None and "optimality" in result.check.verified
     if result.statistics.pop("ill_scaled", False) and result.status == "optimal" and not proved:
         result.status, result.bound = "numerical_error", None
@@ -34,13 +35,16 @@ def conclude(result: Result, control: Control, check: bool, alone: bool = True) 
 def stamp(result: Result, method: str, control: Control) -> Result:
     if control.interrupted and result.status == "time_limit":
         result.status = "interrupted"
+    if result.status == "numerical_error":
+        result.notes.append(advice(result.network, method))
     result.method, result.solve_seconds = method, control.elapsed()
     result.history = (*control.history, Progress(result.solve_seconds, result.objective, result.bound, result.status))
     result._decompose = paths_of
     return result
 
 
-def _withdraw(result: Result, check: Check) -> None:
+def withdraw(result: Result, check: Check) -> None:
+    """Take back what a failed check leaves unproved."""
     result.status, result.bound, result.diagnosis, result.ray = "numerical_error", None, None, None
     result.prices = result.capacity_prices = None
     if not {"feasibility", "cost"} <= set(check.verified):
@@ -101,7 +105,7 @@ def find_ray(network: Network, control: Control) -> Floats | None:
         balance=np.where(network.balance == "free", "free", "exact"),
         cost=network.cost,
         gain=network.gain,
-        capacity=np.where((network.capacity == np.inf) & (network.fixed_cost == 0), 1.0, 0.0),
+        capacity=np.where(network.capacity == np.inf, 1.0, 0.0),
         equal_set=network.equal_set,
         design=np.where(endless[network.design], network.design, -1) if endless.any() else -1,
         per_unit=network.per_unit,

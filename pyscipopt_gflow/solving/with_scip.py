@@ -3,6 +3,7 @@
 import numpy as np
 from pyscipopt import Model
 
+from ..algorithms.rescaling import Rescaling
 from ..algorithms.simplex import SimplexEngine, suits_simplex
 from ..algorithms.sizing import Sizing
 from ..model.control import Control
@@ -16,7 +17,6 @@ from ..plugins.start import Start
 from ..verify.checker import check_result
 from .attachment import include_plugins, unchecked_result
 from .conclusion import find_ray
-from .rescaling import Rescaling
 from .scip_parameters import set_parameters
 
 

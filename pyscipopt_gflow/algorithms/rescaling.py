@@ -1,0 +1,119 @@
+"""SCIP's tolerances are absolute below 1, so a network in tiny or huge units is solved in others."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from ..model.arrays import Floats, distinct, median
+from ..model.control import Control
+from ..model.network import Network
+from ..model.result import Result
+from ..model.tolerances import flow_unit
+from .sizing import Sizing
+
+_FLOWS, _COSTS, _SIZES = (0.25, 1e6), (1e-2, 1e7), (1e-2, 1e3)
+"""The ranges of typical flows, unit costs and sizes of continuous designs in which a network is left as it is."""
+_SMALLEST_MODULE = 1e-3
+"""Flows are not scaled down so far that a whole design would buy less."""
+
+
+class Rescaling:
+    """``network`` is the original times powers of two, which loses no digit.
+
+    Flows are times ``flow``, unit costs times ``cost``, the objective times ``total``, and each design's level times
+    its entry in ``level``. With ``keep_objective``, as in a model that has other costs too, ``total`` is 1.
+    """
+
+    def __init__(self, original: Network, keep_objective: bool = False) -> None:
+        self.original = self.network = original
+        sizing = Sizing(original)
+        amount, small = sizing.typical_flow, flow_unit(original)
+        price = _decisive_cost(sizing)
+        amount = min(amount, small) if small < 1e-2 else amount
+        whole = sizing.integer[sizing.design] & (sizing.per_unit > 0) & (sizing.most[sizing.design] > 1)
+        floor = _SMALLEST_MODULE / sizing.per_unit[whole].min(initial=np.inf)
+        if not keep_objective:
+            self.flow = _power_of_two(max(_factor(amount, *_FLOWS), min(floor, 1e6 / amount)))
+            self.cost = _factor(price, *_COSTS)
+        elif _factor(amount, *_FLOWS) == _factor(price, *_COSTS) == 1:
+            self.flow = self.cost = 1.0
+        else:
+            # Their product is given, so flows and unit costs meet halfway.
+            self.flow = _power_of_two(max(min(math.sqrt(10 * amount * price), 1e5) / amount, min(floor, 1e6 / amount)))
+            self.cost = 1 / self.flow
+        self.total = self.flow * self.cost
+        self.level = self._level_factors(sizing)
+        if self.flow != 1 or self.cost != 1 or (self.level != 1).any():
+            self.network = self._scaled()
+
+    def _level_factors(self, sizing: Sizing) -> Floats:
+        """A unit of a continuous design comes to buy about a unit of flow."""
+        count = len(self.original.designs)
+        size = np.zeros(sizing.count)
+        np.maximum.at(size, sizing.design, sizing.per_unit * self.flow)
+        far = ~sizing.integer & (size > 0) & ((size < _SIZES[0]) | (size > _SIZES[1]))
+        factors = np.exp2(np.round(np.log2(np.where(far, size, 1.0))))
+        # One that sizes nothing has only its cost to go by.
+        for design in np.flatnonzero(~sizing.integer & (size == 0) & (sizing.cost != 0)):
+            factors[design] = 1 / _factor(abs(sizing.cost[design]) * self.total, *_COSTS)
+        return factors[:count]
+
+    def _scaled(self) -> Network:
+        network = self.original._snapshot()
+        factors = {"lower": self.flow, "capacity": self.flow, "cost": self.cost, "fixed_cost": self.total}
+        for name, factor in factors.items():
+            values = network._arcs[name]
+            network._arcs[name] = np.broadcast_to(distinct(values) * factor, len(values))
+        if network.designs:
+            network._arcs["per_unit"] = network.per_unit * (self.flow / np.append(self.level, 1.0))[network.design]
+        network._nodes["supply"] = network.supply * self.flow
+        network._designs = [
+            dataclasses.replace(design, cost=design.cost * self.total / k, min=design.min * k, max=design.max * k)
+            for design, k in zip(network.designs, self.level.tolist(), strict=True)
+        ]
+        network._commodities = {
+            c.name: dataclasses.replace(c, demand=c.demand * self.flow) for c in network.commodities
+        }
+        return network
+
+    def watching(self, control: Control) -> Control:
+        return control if self.total == 1 else control.scaled(1 / self.total)
+
+    def restore(self, result: Result) -> Result:
+        """Turn a result for ``network`` into one for the original, in place."""
+        result.network = self.original
+        if self.network is self.original:
+            return result
+        factors = {"_flow": self.flow, "commodity_flow": self.flow, "objective": self.total, "bound": self.total}
+        for name, factor in {**factors, "prices": self.cost, "capacity_prices": self.cost}.items():
+            if getattr(result, name) is not None:
+                setattr(result, name, getattr(result, name) / factor)
+        if result.has_solution:
+            for design, factor in zip(self.original.designs, self.level.tolist(), strict=True):
+                result.designs[design.name] /= factor
+        if "start_objective" in result.statistics:
+            result.statistics["start_objective"] /= self.total
+        return result
+
+
+def _decisive_cost(sizing: Sizing) -> float:
+    """A typical cost of a unit of flow, on an arc or for the capacity that it needs, penalties aside."""
+    cost, sized = sizing.network.cost, sizing.per_unit > 0
+    used = np.where(sizing.integer[sizing.design], np.minimum(sizing.per_unit, sizing.typical_flow), sizing.per_unit)
+    parts = (cost, sizing.cost[sizing.design[sized]] / used[sized])
+    sizes = np.abs(np.concatenate([part[:: 1 + len(cost) // 4096] for part in parts]))
+    if not sizes.any():
+        sizes = np.abs(np.concatenate([*parts, sizing.cost / sizing.typical_flow]))
+    sizes = np.sort(sizes[sizes > 0])
+    # Where most costs are huge, they are penalties, and the few others decide.
+    return float(min(median(sizes), 1e4 * sizes[len(sizes) // 20])) if len(sizes) else 1.0
+
+
+def _factor(size: float, least: float, most: float) -> float:
+    """1 for a size in the range, else what brings it near to 10."""
+    return 1.0 if least <= size <= most else _power_of_two(10 / size)
+
+
+def _power_of_two(value: float) -> float:
+    return 2.0 ** round(math.log2(value))

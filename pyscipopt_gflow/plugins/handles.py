@@ -1,0 +1,48 @@
+"""The variables that the user holds. They count in the network's own units, and their bounds can only be narrowed."""
+
+import math
+
+from pyscipopt import Model, Variable
+
+from ..model.errors import InputError
+
+
+class Handles:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._handles: dict[str, Variable] = {}
+        self._watched: list[tuple[str, Variable, float, float]] = []
+
+    def handle(self, what: str, variable: Variable, factor: float) -> Variable:
+        """The user's variable for one of ours, which counts ``factor`` times as much. ``what`` names it in errors."""
+        if variable.name not in self._handles:
+            handle = variable
+            if factor != 1:
+                bounds = (variable.getLbOriginal(), variable.getUbOriginal())
+                least, most = (None if self._model.isInfinity(abs(bound)) else bound / factor for bound in bounds)
+                handle = self._model.addVar(f"{variable.name}_unscaled", lb=least, ub=most)
+                self.tie(variable, handle, factor)
+            self._handles[variable.name] = handle
+            self._watched.append((what, handle, handle.getLbOriginal(), handle.getUbOriginal()))
+        return self._handles[variable.name]
+
+    def has(self, variable: Variable) -> bool:
+        return variable.name in self._handles
+
+    def tie(self, ours: Variable, theirs: Variable, factor: float) -> None:
+        """Add ``ours == factor * theirs``. Presolve may replace theirs by ours, but not the other way round."""
+        weight = 1 / math.sqrt(min(factor, 1.0))
+        self._model.addCons(weight * ours == weight * factor * theirs, f"{ours.name}_units")
+        self._model.markDoNotAggrVar(ours)
+        self._model.markDoNotMultaggrVar(ours)
+
+    def require_intact(self) -> None:
+        """Paths, cuts and sizes all rest on the network's bounds."""
+        for what, variable, least, most in self._watched:
+            if not variable.ptr():
+                raise InputError(f"The variable of {what} was deleted. Fix it with chgVarUb instead.")
+            if variable.getLbOriginal() < least or variable.getUbOriginal() > most:
+                raise InputError(
+                    f"The bounds of {what} were widened beyond the network's, {least:g} to {most:g}. Widen them in "
+                    "the network and attach that; in the model they can be narrowed, and put back."
+                )

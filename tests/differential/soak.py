@@ -1,0 +1,84 @@
+"""Runs the differential tests on many seeds, each in a process of its own, so that crashes and hangs are counted.
+
+python -m tests.differential.soak --models 20000 --networks 5000
+"""
+
+import argparse
+import multiprocessing
+import os
+import sys
+import time
+import traceback
+from collections import Counter
+from multiprocessing.connection import wait
+
+import pyscipopt_gflow.solving.attachment  # noqa: F401 - loaded once, before the processes fork
+from tests.differential import units, user_models
+from tests.differential.program import Undecided
+from tests.differential.verdict import TIME_LIMIT
+
+FAULTS = ("wrong", "error", "crash", "hang")
+MOST_NUMERICAL_ERRORS = 0.005
+_BATCH = 100
+
+
+def _work(run, seeds, pipe):
+    for seed in seeds:
+        try:
+            pipe.send((run(seed), ""))
+        except Undecided:
+            pipe.send(("no reference", ""))
+        except AssertionError as error:
+            pipe.send(("wrong", str(error)))
+        except Exception:
+            pipe.send(("error", traceback.format_exc()))
+
+
+def outcomes(run, seeds, jobs):
+    """Yields each seed with its outcome and details. After a crash or a hang, a new process takes the other seeds."""
+    context, running = multiprocessing.get_context("fork"), {}
+    waiting = [list(seeds[k : k + _BATCH]) for k in range(0, len(seeds), _BATCH)][::-1]
+    while waiting or running:
+        while waiting and len(running) < jobs:
+            (pipe, their_end), batch = context.Pipe(duplex=False), waiting.pop()
+            process = context.Process(target=_work, args=(run, batch, their_end))
+            process.start()
+            their_end.close()
+            running[pipe] = [process, batch, time.monotonic()]
+        ready = wait(running, timeout=1)
+        for pipe, (process, batch, since) in list(running.items()):
+            if pipe not in ready and time.monotonic() - since < 3 * TIME_LIMIT:
+                continue
+            try:
+                outcome, details = pipe.recv() if pipe in ready else ("hang", "")
+            except EOFError:
+                outcome, details = "crash", ""
+            yield batch.pop(0), outcome, details
+            running[pipe][2] = time.monotonic()
+            if outcome in ("crash", "hang") or not batch:
+                process.kill()
+                process.join()
+                del running[pipe]
+                waiting += [batch] if batch else []
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--models", type=int, default=0, help="how many user models")
+    parser.add_argument("--networks", type=int, default=0, help="how many rescaled or big-M networks")
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    options, failed = parser.parse_args(), False
+    for name, run, count in (("models", user_models.run, options.models), ("networks", units.run, options.networks)):
+        counts = Counter()
+        for seed, outcome, details in outcomes(run, range(options.first, options.first + count), options.jobs):
+            counts[outcome] += 1
+            if outcome in (*FAULTS, "numerical_error", "no reference"):
+                print(f"* {name} {seed}: {outcome} {details}", flush=True)
+        print(f"{count:,} {name}:", ", ".join(f"{number:,} {outcome}" for outcome, number in counts.most_common()))
+        failed |= any(counts[fault] for fault in FAULTS) or counts["numerical_error"] > MOST_NUMERICAL_ERRORS * count
+    return int(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
