@@ -4,13 +4,20 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := $(wildcard cython_src/*.p* cython_src/*/*) setup.py pyproject.toml
 
-.PHONY: demo test test-checked lint experiments wheel clean
+.PHONY: demo test soak test-checked lint experiments wheel clean
 
 demo: $(VENV)/built
 	$(BIN)/gflow solve instances/district_heat
 
 test: $(VENV)/built $(VENV)/tools
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+# The differential tests on many seeds: make soak MODELS=20000 NETWORKS=5000 FIRST=0
+MODELS ?= 2000
+NETWORKS ?= 1000
+FIRST ?= 0
+soak: $(VENV)/built $(VENV)/tools
+	$(BIN)/python -m tests.differential.soak --models $(MODELS) --networks $(NETWORKS) --first $(FIRST)
 
 # The solvers' tests again, on kernels that check every index. The next `make` rebuilds the fast ones.
 test-checked: $(VENV)/built $(VENV)/tools

@@ -51,7 +51,10 @@ def optimal_bounds(network: Network, feasible: Floats, arcs: Ints) -> Floats:
     demand = _commodity_demand(network) if network.commodities else np.maximum(-most, 0)
     lower = np.maximum(network.lower, 0) if network.commodities else network.lower
     fixed = np.flatnonzero(held | (lower != 0))
-    forward, backward = np.maximum(np.where(held[fixed], feasible[fixed], lower[fixed]), 0), np.maximum(-lower[fixed], 0)
+    forward, backward = (
+        np.maximum(np.where(held[fixed], feasible[fixed], lower[fixed]), 0),
+        np.maximum(-lower[fixed], 0),
+    )
     at_tail, at_head = 1 / scale[network.tail[fixed]], network.gain[fixed] / scale[network.head[fixed]]
     arriving = (forward * at_head + backward * at_tail).sum()
     forced = arriving + (np.maximum(least, 0) / scale).sum()
@@ -72,7 +75,9 @@ def forced_amounts(network: Network) -> Floats:
     least, most = network._outflow_range()
     ends = np.append(-most[most < 0], [commodity.demand for commodity in network.commodities])
     lower, capacity = distinct(network.lower), distinct(network.capacity)
-    return np.concatenate([ends[ends > 0] if ends.any() else least[least > 0], lower[lower > 0], -capacity[capacity < 0]])
+    return np.concatenate(
+        [ends[ends > 0] if ends.any() else least[least > 0], lower[lower > 0], -capacity[capacity < 0]]
+    )
 
 
 def _commodity_demand(network: Network) -> Floats:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model.arrays import Flags, Floats, Ints, median
+from ..model.arrays import Flags, Floats, Ints, distinct, median
 from ..model.network import Network
 from ..model.result import Result
 from .duals import best_bound
@@ -81,8 +81,9 @@ class Sizing:
         amounts = forced_amounts(self.network)
         if len(amounts):
             return median(amounts)
-        capacity = np.array(self.network.capacity)
-        capacity[self.arcs] = self.base + np.where(self.integer[self.design], self._stated, np.inf)
+        # What a whole design buys may be a big M. It says something about the flow only where flow pays.
+        pays = distinct(self.network.cost).min(initial=0) < 0
+        capacity = self.plain(np.where(self.integer, 1.0 if pays else np.inf, self.most)).capacity
         bounds = np.concatenate([feasible_bounds(self.network, capacity, rounds=1), -self.network.lower])
         bounds = bounds[(bounds > 0) & (bounds < np.inf)]
         # Many may be large numbers that stand for no limit.

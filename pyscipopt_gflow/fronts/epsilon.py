@@ -1,7 +1,11 @@
 """A front by epsilon-constraints: the least cost under a budget on cost2 that falls step by step."""
 
+import math
+from contextlib import suppress
+
 import numpy as np
 
+from ..algorithms.rescaling import Rescaling
 from ..model.network import Network
 from ..model.result import Result
 from .limits import Stopped
@@ -18,6 +22,7 @@ _TIE_BREAK = 1e-5
 class EpsilonSearch(Search):
     def explore(self) -> None:
         cheapest, cleanest = self._solve(1, 0), self._solve(0, 1)
+        self._size = float(cleanest.size[1] or cheapest.size[1] or 1.0)
         last = self._cheapest_at(cleanest)
         size = np.maximum(cheapest.size, last.size)
         self.slack = _TOLERANCE * size
@@ -74,10 +79,15 @@ class EpsilonSearch(Search):
 
         from ..solving.attachment import attach
 
+        units = Rescaling(network)
+        # SCIP's tolerance for the budget is relative only if its side is well above 1.
+        factor = 2.0 ** round(math.log2(1e3 / self._size))
         model = Model()
         model.hideOutput()
-        flow = attach(model, network, method=method)
-        flow.add_budget(network.cost2, limit=float(budget))
+        flow = attach(model, units.network, method=method)
+        flow.add_budget(network.cost2 * (factor / units.flow), limit=float(budget) * factor)
         model.setParam("limits/time", min(self.limits.remaining(), model.infinity()))
-        model.optimizeNogil()
-        return flow.result(check=self.check)
+        with suppress(Exception):  # PySCIPOpt has no narrower type for SCIP's errors
+            model.optimizeNogil()
+        result = flow.result(check=self.check) if model.getStatus() != "unknown" else Result(network, "numerical_error")
+        return units.restore(result)

@@ -22,11 +22,12 @@ from .handles import Handles
 from .recorder import Recorder
 from .safety.model_guard import Member, ModelGuard
 from .safety.objective import NetworkCost
+from .safety.whole_model import broken_constraint
 from .stop_guard import StopGuard
 
 _numbers = itertools.count(1)
 _AS_STATED = 1000
-"""In a user's compact model, which may be relaxed or written out, a size stays unless it is this many times too large."""
+"""In a user's compact model, which may be relaxed or written out, sizes up to this many times too large stay."""
 
 
 class OutOfTime(Exception):
@@ -63,7 +64,7 @@ class BaseMaster:
         self._sizing = Sizing(self._network, implied=method == "value-cuts" and self._settings.linking_rows)
         self._tighten(flows_are_free=True)
         self._cost = NetworkCost(model, self._prefix, marked=alone is None)
-        self._handles = Handles(model)
+        self._handles = Handles(model, self._cost)
         self._given = dict(designs or {})
         self._shared = bool(designs)
         """Whether the rest of the model may hold our variables, so that the network's own prices prove nothing."""
@@ -92,15 +93,7 @@ class BaseMaster:
             raise InputError(_no_design(name, network))
         if name in self._given:
             return self._given[name]
-        return self._handle(f"design {name!r}", self._design_variables[position], self._level_factor(position))
-
-    def _handle(self, what: str, variable: Variable, factor: float) -> Variable:
-        if factor != 1 and not self._handles.has(variable) and self._model.getStage() != SCIP_STAGE.PROBLEM:
-            raise InputError(
-                f"{what} has no variable in the solved model. Read it from result(), or call model.freeTransform() "
-                "before asking for a variable."
-            )
-        return self._handles.handle(what, variable, factor)
+        return self._handles.handle(f"design {name!r}", self._design_variables[position], self._level_factor(position))
 
     def _level_factor(self, design: int) -> float:
         return 1.0 if self._units is None or design >= len(self._units.level) else float(self._units.level[design])
@@ -115,7 +108,9 @@ class BaseMaster:
             if given is not None and self._level_factor(k) == 1:
                 variable = given
                 # A row, since the user may widen the variable's bounds later.
-                self._model.addCons(least <= (variable <= min(most, self._model.infinity())), f"{self._prefix}_range_{k}")
+                self._model.addCons(
+                    least <= (variable <= min(most, self._model.infinity())), f"{self._prefix}_range_{k}"
+                )
             else:
                 kind = "C" if not sizing.integer[k] else "B" if most <= 1 else "I"
                 variable = self._add_variable(f"design_{k}", cost if given is None else 0.0, least, most, kind)
@@ -208,6 +203,10 @@ class BaseMaster:
     def _copy_solution(self, solution: Any) -> Any:
         """Plain numbers that outlive the solution, for :meth:`_result_of`."""
         raise NotImplementedError
+
+    def _problem_in(self, solution: Any, copied: Any) -> str | None:
+        """What a solution breaks in the model outside the network, if anything."""
+        return broken_constraint(self._model, solution)
 
     def _result_of(self, copied: Any, status: str) -> Result:
         raise NotImplementedError

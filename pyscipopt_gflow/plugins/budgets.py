@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyscipopt import Constraint, Expr, Model
+from pyscipopt import Constraint, Expr, Model, Variable
+from pyscipopt.scip import Solution
 
 from ..model.arrays import Floats, median
 from ..model.columns import column
 from ..model.errors import InputError
 from ..model.network import Network
+from .safety.whole_model import broken_row
 
 _WEIGHTS = (1e-2, 1e4)
 """Typical weights in this range go into the row as they are."""
@@ -26,6 +28,8 @@ class Budget:
     row: Constraint
     weights: Floats
     handle: Constraint
+    total: Variable | None = None
+    """If the two differ, the variable that stands for the row's sum in the handle."""
 
 
 def add_budget(model: Model, name: str, weights: Floats, slack: Expr, typical_flow: float, modifiable: bool) -> Budget:
@@ -42,7 +46,16 @@ def add_budget(model: Model, name: str, weights: Floats, slack: Expr, typical_fl
     total = model.addVar(f"{name}_total", lb=None)
     row = model.addCons(-1.0 * total <= 0, f"{name}_sum", modifiable=modifiable)
     tiny = unit < _LEAST_WEIGHT or unit * typical_flow < _LEAST_TOTAL
-    return Budget(row, weights / unit, model.addCons((unit * total + slack) * (1 / unit if tiny else 1) <= 0, name))
+    return Budget(
+        row, weights / unit, model.addCons((unit * total + slack) * (1 / unit if tiny else 1) <= 0, name), total
+    )
+
+
+def broken(model: Model, budget: Budget, solution: Solution, flow: Floats) -> str | None:
+    """Tests a scaled budget on the flows themselves, since a large unit magnifies the tolerance of its sum."""
+    if budget.total is None or not budget.handle.ptr():
+        return None
+    return broken_row(model, budget.handle, solution, {budget.total.name: float(budget.weights @ flow)})
 
 
 def slack_of(limit: Any) -> Expr:

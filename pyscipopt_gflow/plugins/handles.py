@@ -1,20 +1,30 @@
 """The variables that the user holds. They count in the network's own units, and their bounds can only be narrowed."""
 
 import math
+from typing import cast
 
-from pyscipopt import Model, Variable
+from pyscipopt import SCIP_STAGE, Model, Variable
 
 from ..model.errors import InputError
+from .safety.objective import NetworkCost
+
+_MILD = 2.0**14
+"""Up to this factor the user's variable carries the cost, as if nothing were scaled. Beyond, SCIP might drop it."""
 
 
 class Handles:
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, model: Model, cost: NetworkCost) -> None:
+        self._model, self._cost = model, cost
         self._handles: dict[str, Variable] = {}
         self._watched: list[tuple[str, Variable, float, float]] = []
 
     def handle(self, what: str, variable: Variable, factor: float) -> Variable:
-        """The user's variable for one of ours, which counts ``factor`` times as much. ``what`` names it in errors."""
+        """The user's variable for one of ours, which counts ``factor`` times as much. ``what`` names it in errors.
+
+        A solved model takes no new variable. It gets an expression, whose value can be read all the same.
+        """
+        if variable.name not in self._handles and factor != 1 and self._model.getStage() != SCIP_STAGE.PROBLEM:
+            return cast(Variable, variable / factor)
         if variable.name not in self._handles:
             handle = variable
             if factor != 1:
@@ -22,12 +32,11 @@ class Handles:
                 least, most = (None if self._model.isInfinity(abs(bound)) else bound / factor for bound in bounds)
                 handle = self._model.addVar(f"{variable.name}_unscaled", lb=least, ub=most)
                 self.tie(variable, handle, factor)
+                if 1 / _MILD <= factor <= _MILD:
+                    self._cost.move(variable, handle, factor)
             self._handles[variable.name] = handle
             self._watched.append((what, handle, handle.getLbOriginal(), handle.getUbOriginal()))
         return self._handles[variable.name]
-
-    def has(self, variable: Variable) -> bool:
-        return variable.name in self._handles
 
     def tie(self, ours: Variable, theirs: Variable, factor: float) -> None:
         """Add ``ours == factor * theirs``. Presolve may replace theirs by ours, but not the other way round."""

@@ -55,7 +55,8 @@ class LeakHandler(Conshdlr):
     def consenfops(self, *_: Any) -> dict[str, Any]:
         return {"result": SCIP_RESULT.FEASIBLE}
 
-    consenforelax = consenfops
+    def consenforelax(self, *_: Any) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.FEASIBLE}
 
     def conslock(self, *_: Any) -> None:
         """The capacity rows lock the designs."""

@@ -17,7 +17,7 @@ from ..algorithms.cut_sets import cut_sets
 from ..algorithms.duals import capacity_prices
 from ..algorithms.equal_sets import EqualSets
 from ..algorithms.paths.layout import Layout
-from ..model.arrays import Floats, Ints
+from ..model.arrays import Floats, Ints, sums
 from ..model.control import Control
 from ..model.errors import InputError, MethodError
 from ..model.network import Network
@@ -88,7 +88,8 @@ class Master(BaseMaster):
         if self._model.getStage() == SCIP_STAGE.PROBLEM:
             self._expect_rewards()
         self._make_explicit(np.array([position]))
-        return self._handle(f"arc {self._network.arc_label(position)}", self._arc_variables[position], self._flow_factor())
+        label = self._network.arc_label(position)
+        return self._handles.handle(f"arc {label}", self._arc_variables[position], self._flow_factor())
 
     def add_budget(self, weights: ArrayLike | Mapping[Any, float], limit: Any) -> Constraint:
         """Add ``sum(weight * flow) <= limit``, where the limit is a number or a linear expression.
@@ -187,7 +188,9 @@ class Master(BaseMaster):
 
     def _add_design_row(self, arc: int, place: int) -> None:
         terms = self._arc_variables[arc] - self._purchases.term(place)
-        self._design_rows[arc] = self._add_row(f"capacity_{arc}", terms, None, self._sizing.base[place], self._keep_rows)
+        self._design_rows[arc] = self._add_row(
+            f"capacity_{arc}", terms, None, self._sizing.base[place], self._keep_rows
+        )
 
     def _require_supported(self) -> None:
         super()._require_supported()
@@ -259,6 +262,11 @@ class Master(BaseMaster):
             priced_arcs, priced = self._restricted.flow_entries(solution)
             arcs, amounts = np.concatenate([arcs, priced_arcs]), np.concatenate([amounts, priced])
         return arcs, amounts, self._levels(solution)
+
+    def _problem_in(self, solution: Any, copied: Any) -> str | None:
+        flow = sums(copied[0] % max(self._layout.arcs, 1), copied[1], self._layout.arcs)
+        problems = (budgets.broken(self._model, budget, solution, flow) for budget in self._budgets)
+        return super()._problem_in(solution, copied) or next(filter(None, problems), None)
 
     def _result_of(self, copied: Any, status: str) -> Result:
         if self._relaxed:

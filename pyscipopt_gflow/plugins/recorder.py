@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE, Eventhdlr
 
 from .guard import guarded
-from .safety.whole_model import broken_constraint
 
 if TYPE_CHECKING:
     from .base_master import BaseMaster
@@ -94,7 +93,7 @@ class Recorder(Eventhdlr):
             self.best = self._master._copy_solution(solution)
             self._copied_objective = self.primal = self.model.getSolObjVal(solution)
             if self._master._alone is None:
-                self.problem = broken_constraint(self.model, solution)
+                self.problem = self._master._problem_in(solution, self.best)
 
     def _read_bounds(self) -> None:
         # After an error a plugin gives up nodes, which voids SCIP's bound. The last good one stays.

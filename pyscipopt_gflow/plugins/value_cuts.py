@@ -151,7 +151,9 @@ class ValueCutHandler(Conshdlr):
     @guarded(SCIP_RESULT.BRANCHED)
     def consenfolp(self, *_: Any) -> dict[str, Any]:
         levels, value = self._point(None)
-        if levels.tobytes() not in self._known and (added := self._add(self._cut_from_within(levels, value, 1e-6), levels, value)):
+        if levels.tobytes() not in self._known and (
+            added := self._add(self._cut_from_within(levels, value, 1e-6), levels, value)
+        ):
             return {"result": added}
         cut = self._cut_at(levels, value, _ACCURACY)
         if cut is None:

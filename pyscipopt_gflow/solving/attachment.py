@@ -155,10 +155,11 @@ class Attachment:
 
     def _confirm(self, result: Result, control: Control, check: bool) -> Result:
         """SCIP has found the model infeasible or unbounded, and the network by itself is neither."""
-        doubt, feasible = None, False
+        doubt = None
+        feasible = self._master._recorder.status == "undecided" and is_feasible(self._master._model)
         if _may_overflow(result.network):
             doubt = "The objective may reach 1e20, which SCIP takes for infinite. Count the costs in larger units."
-        elif self._master._recorder.status == "undecided" and (feasible := is_feasible(self._master._model)) is None:
+        elif feasible is None:
             doubt = "The model is infeasible or unbounded. To learn which, solve it with the objective 0."
         if doubt is not None:
             result.status, result.diagnosis = "numerical_error", None

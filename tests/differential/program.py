@@ -123,7 +123,8 @@ class Program:
         while waiting:
             rows, choices = waiting.pop()
             found = self._relaxed(cost, self.rows + rows)
-            if found.status == "infeasible" or (found.value is not None and best.value is not None and found.value >= best.value):  # fmt: skip
+            beaten = found.value is not None and best.value is not None and found.value >= best.value
+            if found.status == "infeasible" or beaten:
                 continue
             broken = [
                 choice

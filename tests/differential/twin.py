@@ -113,7 +113,7 @@ class Twin:
 
     def inequality(self, row):
         terms = self.expression(row.terms)
-        if -INF < row.least and row.most < INF:
+        if row.least > -INF and row.most < INF:
             return row.least <= (terms <= row.most)
         return terms <= row.most if row.most < INF else terms >= row.least
 

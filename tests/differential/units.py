@@ -1,4 +1,4 @@
-"""One network for each seed, in other units or with big Ms. The reference solves it in the units that it was drawn in."""
+"""One network for each seed, in other units or with big Ms. The reference solves it as it was drawn."""
 
 import numpy as np
 from pyscipopt import Model

@@ -113,7 +113,8 @@ class UserModel(Twin):
             name = self.rng.choice(emphases)
             self.model.setEmphasis(getattr(SCIP_PARAMEMPHASIS, name))
         else:
-            name = self.rng.choice(["setPresolve", "setHeuristics", "setSeparating"]), self.rng.choice(["AGGRESSIVE", "OFF"])  # fmt: skip
+            part = self.rng.choice(["setPresolve", "setHeuristics", "setSeparating"])
+            name = str(part), str(self.rng.choice(["AGGRESSIVE", "OFF"]))
             getattr(self.model, name[0])(getattr(SCIP_PARAMSETTING, name[1]))
         self.story.append(f"settings {name}")
 

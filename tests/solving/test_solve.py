@@ -145,5 +145,5 @@ def test_a_fixed_charge_without_a_capacity(method):
     network = gf.Network.from_arrays([0, 1, 2], [1, 2, 3], supply=[0, 0, 0, -1], **arrays)
     result = gf.solve(network, method)
     assert (result.objective, list(result.opened)) == (pytest.approx(15), [0])
-    with pytest.raises(gf.InputError, match=r"0 -> 1 .* Give it a capacity"):
-        gf.solve(network.replace(cost=[1, -1, 0]), method)
+    earning = gf.solve(network.replace(cost=[-1, 0, 0]), method)
+    assert earning.objective == pytest.approx(-1)

@@ -13,7 +13,7 @@ def restate_cardinalities(model: Model) -> None:
     constraints = [row for row in model.getConss() if row.getConshdlrName() == "cardinality"]
     names = {variable.name for variable in model.getVars()} if constraints else set()
     for constraint in constraints:
-        variables, most = model.getConsVars(constraint), cardinality_of(model, constraint)
+        variables, most = model.getConsVars(constraint) or [], cardinality_of(model, constraint)
         # SCIP names the indicators that it makes. The user's own may be in other constraints, and cannot be read.
         ours = all(v.vtype() == "BINARY" or f"ind_{v.name.removeprefix('t_')}" in names for v in variables)
         if most is not None and ours:

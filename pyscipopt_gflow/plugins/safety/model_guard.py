@@ -1,5 +1,6 @@
 """One guard for each model. It has the last word before a solve, a copy or a file, whatever the user did before."""
 
+import time
 import weakref
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -68,13 +69,11 @@ class ModelGuard(Conshdlr):
 
     def _before_copy(self) -> None:
         """SCIP's own plugins know that their copies lack ours. The user's copies are taken for the whole model."""
-        running = self.model.getStatus() == "unknown" and self.model.getStage() in (
-            SCIP_STAGE.PRESOLVING,
-            SCIP_STAGE.EXITPRESOLVE,
-            SCIP_STAGE.INITSOLVE,
-            SCIP_STAGE.SOLVING,
-        )
-        if not running:
+        model, stages = self.model, (SCIP_STAGE.PRESOLVING, SCIP_STAGE.INITSOLVE, SCIP_STAGE.SOLVING)
+        before = model.getSolvingTime()
+        if model.getStage() in stages and model.getStatus() != "unknown":
+            time.sleep(1e-3)  # a limit has been reached, and only SCIP's clock tells whether it has stopped yet
+        if model.getStage() not in stages or (model.getStatus() != "unknown" and model.getSolvingTime() == before):
             self._hand_over("copied")
 
     def _hand_over(self, how: str, method: str | None = None) -> None:
@@ -104,6 +103,9 @@ class ModelGuard(Conshdlr):
         for name, value in self._required.items():
             if model.getParam(name) != value:
                 model.setParam(name, value)
+        if model.getParam("presolving/maxrounds") == 0:
+            # Unpresolved, SCIP 10 takes the slack of a row in whole variables for whole, whatever the row's side is.
+            model.setParam("constraints/indicator/propfreq", -1)
         if self._refused and model.getStage() not in (SCIP_STAGE.TRANSFORMING, SCIP_STAGE.INITSOLVE):
             model.interruptSolve()
 
@@ -125,7 +127,11 @@ class ModelGuard(Conshdlr):
     def consenfolp(self, *_: Any) -> dict[str, Any]:
         return postpone(self.model) if self._refused else {"result": SCIP_RESULT.FEASIBLE}
 
-    consenfops = consenforelax = consenfolp
+    def consenfops(self, *_: Any) -> dict[str, Any]:
+        return self.consenfolp()
+
+    def consenforelax(self, *_: Any) -> dict[str, Any]:
+        return self.consenfolp()
 
 
 class _Steps(Eventhdlr):
