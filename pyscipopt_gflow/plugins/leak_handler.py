@@ -3,14 +3,14 @@
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_RESULT, SCIP_STAGE, Conshdlr, Model, Variable
+from pyscipopt import SCIP_RESULT, Conshdlr, Model, Variable
 
 from ..algorithms.sizing import Sizing
-from ..model.arrays import Floats
 from .purchases import Purchases
 
 _LEAK = 2e-7
 """The capacity that rounding may take away, as a share of what is left or of a typical flow, at most 1."""
+_NOISE = 1e-12
 
 
 class LeakHandler(Conshdlr):
@@ -18,35 +18,49 @@ class LeakHandler(Conshdlr):
 
     def __init__(self, sizing: Sizing, purchases: Purchases) -> None:
         self._sizing, self._purchases = sizing, purchases
+        self._held: set[tuple[int, str]] = set()
 
     def include(self, model: Model, name: str) -> None:
         text = "closed means no flow"
         model.includeConshdlr(self, name, text, enfopriority=-50, chckpriority=-6_000_000, needscons=False)
 
-    def _leaking(self, values: Floats) -> tuple[Variable, float] | None:
-        """A design to branch on, and the whole number that it just exceeds."""
+    def _leaks(self, solution: Any) -> list[tuple[Variable, float, float]]:
+        """Designs, the whole numbers that they just exceed, and by how much."""
         sizing, purchases = self._sizing, self._purchases
+        values = purchases.values(solution)
         whole = np.round(values)
         places = np.flatnonzero(sizing.integer[sizing.design] & ~purchases.gated() & (values > whole)[sizing.design])
         design, size = sizing.design[places], purchases.coefficient[places]
         left = np.maximum(np.abs(sizing.base[places] + size * whole[design]), min(sizing.typical_flow, 1.0))
-        for k in np.unique(design[size * (values - whole)[design] > _LEAK * left]).tolist():
-            variable = purchases.variables[k]
-            if self.model.getStage() != SCIP_STAGE.SOLVING:
-                return variable, whole[k]
-            if self.model.getTransformedVar(variable).getUbLocal() != whole[k]:
-                return variable, whole[k]
-        return None
+        leaking = np.unique(design[size * (values - whole)[design] > _LEAK * left]).tolist()
+        leaks = [(purchases.variables[k], whole[k], values[k] - whole[k]) for k in leaking]
+        return leaks if leaks and self._is_whole() else []
 
-    def conscheck(self, constraints: Any, solution: Any, checkintegrality: bool, *_: Any) -> dict[str, Any]:
-        leaks = self._leaking(self._purchases.values(solution)) is not None
-        return {"result": SCIP_RESULT.INFEASIBLE if leaks and self._is_whole() else SCIP_RESULT.FEASIBLE}
+    def conscheck(self, constraints: Any, solution: Any, *_: Any) -> dict[str, Any]:
+        leaks = any(excess > _NOISE for _, _, excess in self._leaks(solution))
+        return {"result": SCIP_RESULT.INFEASIBLE if leaks else SCIP_RESULT.FEASIBLE}
 
     def consenfolp(self, *_: Any) -> dict[str, Any]:
-        leak = self._leaking(self._purchases.values(None))
-        if leak is None or not self._is_whole():
-            return {"result": SCIP_RESULT.FEASIBLE}
-        return branch(self.model, *leak)
+        model = self.model
+        for variable, whole, excess in self._leaks(None):
+            if excess <= _NOISE:
+                continue
+            if model.getTransformedVar(variable).getUbLocal() > whole:
+                return branch(model, variable, whole)
+            if (key := (model.getNTotalNodes(), variable.name)) not in self._held:
+                # The LP passes the design's bound within its tolerance. A magnified row makes that a violation,
+                # and marked modifiable it is not turned back into a bound.
+                self._held.add(key)
+                factor = 100 * model.feastol() / excess
+                row = model.createEmptyRowUnspec(self.name, None, factor * whole, local=True, modifiable=True)
+                model.addVarToRow(row, variable, factor)
+                model.addCut(row, forcecut=True)
+                model.releaseRow(row)
+                return {"result": SCIP_RESULT.SEPARATED}
+        return {"result": SCIP_RESULT.FEASIBLE}
+
+    def consinitsol(self, constraints: Any) -> None:
+        self._held.clear()
 
     def _is_whole(self) -> bool:
         """False after ``model.relax()``."""

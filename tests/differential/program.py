@@ -3,6 +3,7 @@
 Whatever is not linear is a disjunction of sets of linear rows, and is branched on here.
 """
 
+import itertools
 import math
 from collections import defaultdict
 from typing import NamedTuple
@@ -11,6 +12,7 @@ import highspy
 import numpy as np
 
 INF = math.inf
+MOST_BRANCHES = 1000
 BIG = 1e5
 """A larger size becomes a disjunction over its design's values."""
 
@@ -36,6 +38,41 @@ class Answer(NamedTuple):
 
 class Undecided(Exception):
     """HiGHS gave no verdict."""
+
+
+class Reference:
+    """HiGHS misses a solution of about one in some thousands of these models, so it is asked again if it disagrees."""
+
+    def __init__(self, program, cost=None):
+        self.program, self.cost, self.answer = program, cost, program.solve(cost)
+
+    def confirm(self, test, levels):
+        """``test`` takes an answer. ``levels`` gives the whole designs of the solution on trial, by column.
+
+        If HiGHS finds a better solution with those fixed than it did without, it has refuted itself.
+        """
+        try:
+            return test(self.answer)
+        except AssertionError:
+            self.answer = min(self.answer, self.program.solve(self.cost, presolve="on"), key=_rank)
+        hinted = self.program.solve(self.cost, rows=[fixed(*pair) for pair in levels().items()])
+        if hinted.value is not None and hinted.value + 1e-6 * max(abs(hinted.value), 1) < _rank(self.answer):
+            raise Undecided("HiGHS contradicts itself")
+        return test(self.answer)
+
+
+def _rank(answer):
+    return {"unbounded": -INF, "infeasible": INF}.get(answer.status, answer.value)
+
+
+def whole_levels(result, designs):
+    """A result's whole designs and fixed charges, by their columns."""
+    if not result.has_solution:
+        return {}
+    network = result.network
+    levels = {designs[item.name]: result.designs[item.name] for item in network.designs if item.type != "continuous"}
+    charged = np.flatnonzero(network.fixed_cost)
+    return levels | {designs[network.arc_names[arc]]: float(arc in result.opened) for arc in charged}
 
 
 def terms_of(*pairs):
@@ -78,7 +115,7 @@ class Program:
                 level = designs[network.designs[network.design[arc]].name]
                 self._size(flow, network.capacity[arc], network.per_unit[arc], level)
             elif network.fixed_cost[arc]:
-                level = designs[network.arc_names[arc] or arc] = self.column(network.fixed_cost[arc], 0, 1, True)
+                level = designs[network.arc_names[arc]] = self.column(network.fixed_cost[arc], 0, 1, True)
                 self._size(flow, 0.0, network.capacity[arc], level)
             else:
                 self.upper[flow] = network.capacity[arc]
@@ -117,12 +154,16 @@ class Program:
             pairs[head].append((flow, -gain))
         self.rows += [Row(terms_of(*pairs[node]), *side) for node, side in enumerate(sides)]
 
-    def solve(self, cost=None):
+    def solve(self, cost=None, presolve="off", rows=()):
         cost = np.array(self.cost if cost is None else cost, float)
-        best, waiting = Answer("infeasible"), [([], self.choices)]
-        while waiting:
+        best, waiting = Answer("infeasible"), [(list(rows), self.choices)]
+        for count in itertools.count():
+            if not waiting:
+                return best
+            if count > MOST_BRANCHES:
+                raise Undecided("too many branches")
             rows, choices = waiting.pop()
-            found = self._relaxed(cost, self.rows + rows)
+            found = self._relaxed(cost, self.rows + rows, presolve)
             beaten = found.value is not None and best.value is not None and found.value >= best.value
             if found.status == "infeasible" or beaten:
                 continue
@@ -138,28 +179,27 @@ class Program:
                 return found
             else:
                 best = found
-        return best
 
-    def _relaxed(self, cost, rows):
+    def _relaxed(self, cost, rows, presolve):
         """A feasible MIP is unbounded exactly if its LP is, and HiGHS is surer of that."""
-        status, point = self._run(cost, rows, whole=False)
+        status, point = self._run(cost, rows, False, presolve)
         if status == "kOptimal" and any(self.whole):
-            status, point = self._run(cost, rows, whole=True)
+            status, point = self._run(cost, rows, True, presolve)
         if status == "kOptimal":
             return Answer("optimal", float(cost @ point), point)
         if status != "kInfeasible" and status not in ("kUnbounded", "kUnboundedOrInfeasible", "kUnknown"):
             raise Undecided(status)
         if status == "kInfeasible":
             return Answer("infeasible")
-        feasible = self._run(0 * cost, rows, whole=True)[0] == "kOptimal"
+        feasible = self._run(0 * cost, rows, True, presolve)[0] == "kOptimal"
         if feasible and status == "kUnknown":
             raise Undecided(status)
         return Answer("unbounded" if feasible else "infeasible")
 
-    def _run(self, cost, rows, whole):
+    def _run(self, cost, rows, whole, presolve):
         highs = highspy.Highs()
         options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-9, "time_limit": 20.0}
-        options |= {"presolve": "off", "mip_feasibility_tolerance": 1e-8, "mip_heuristic_effort": 0.0}
+        options |= {"presolve": presolve, "mip_feasibility_tolerance": 1e-8, "mip_heuristic_effort": 0.0}
         options |= {f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens")}
         for name, value in options.items():
             highs.setOptionValue(name, value)

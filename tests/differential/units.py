@@ -5,7 +5,7 @@ from pyscipopt import Model
 
 import pyscipopt_gflow as gf
 from tests.differential.networks import in_other_units, some_network, with_big_sizes, with_penalties
-from tests.differential.program import Program, Row, terms_of
+from tests.differential.program import Program, Reference, Row, terms_of, whole_levels
 from tests.differential.verdict import TIME_LIMIT, judge, refused
 
 
@@ -42,7 +42,7 @@ def run(seed):
         else:
             result = gf.solve(scaled, method, start=start, time_limit=TIME_LIMIT)
         primal, dual = (None if value is None else value / money for value in (result.objective, result.bound))
-        return judge(result, program.solve(), primal, dual)
+        return judge(result, Reference(program), lambda: whole_levels(result, columns[1]), primal, dual)
     except gf.MethodError as error:
         return refused(error)
     except AssertionError as error:

@@ -5,7 +5,7 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMEMPHASIS, SCIP_PARAMSETTING, Eve
 
 import pyscipopt_gflow as gf
 from tests.differential.networks import rebuilt, some_network, with_big_sizes
-from tests.differential.program import INF, Row
+from tests.differential.program import INF, Reference, Row, whole_levels
 from tests.differential.twin import Twin
 from tests.differential.verdict import TIME_LIMIT, close, judge, refused
 
@@ -163,13 +163,17 @@ class UserModel(Twin):
             result = flow.result()
             primal, dual = (result.statistics[name] for name in ("model_objective", "model_bound"))
             primal, dual = (None if value is None else self.sign * value - self.offset for value in (primal, dual))
-            if judge(result, expected, primal, dual, finished) == "numerical_error":
+            if judge(result, expected, self.levels, primal, dual, finished) == "numerical_error":
                 return "numerical_error"
         if result.status == "optimal":
-            assert close(self.sign * model.getObjVal() - self.offset, expected.value)
+            assert close(self.sign * model.getObjVal() - self.offset, expected.answer.value)
         if result.has_solution:
             self.check_own_rows()
         return result.status
+
+    def levels(self):
+        parts = (whole_levels(flow.result(), designs) for flow, _, designs, _ in self.flows)
+        return {column: level for part in parts for column, level in part.items()}
 
     def check_own_rows(self):
         point = {column: self.model.getVal(variable) for column, variable in self.variables.items()}
@@ -181,8 +185,8 @@ class UserModel(Twin):
     def solve(self):
         cost = np.array(self.program.cost)
         cost[list(self.terms)] += list(self.terms.values())
-        expected = self.program.solve(cost)
-        self.story.append(f"solve, expecting {expected[:2]}")
+        expected = Reference(self.program, cost)
+        self.story.append(f"solve, expecting {expected.answer[:2]}")
         if self.chance(0.25):
             self.stop_early(expected)
         return self.optimize(expected)

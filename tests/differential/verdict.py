@@ -8,12 +8,17 @@ def close(value, expected):
     return abs(value - expected) <= 1e-5 * max(1.0, abs(expected))
 
 
-def judge(result, expected, primal, dual, finished=True):
+def judge(result, reference, levels, primal, dual, finished=True):
     """Returns the status. ``primal`` and ``dual`` are the answer's bounds, in the terms of the reference."""
     if result.status == "numerical_error":
         assert result.notes, f"a numerical error without a note: {result}"
         return result.status
     assert result.check, result.check
+    reference.confirm(lambda expected: _compare(result, expected, primal, dual, finished), levels)
+    return result.status
+
+
+def _compare(result, expected, primal, dual, finished):
     if finished or result.status in ("optimal", "infeasible", "unbounded"):
         assert result.status == expected.status, f"{result.status} at {primal}, for {expected[:2]}"
     if expected.status == "optimal":
@@ -22,7 +27,6 @@ def judge(result, expected, primal, dual, finished=True):
         assert dual is None or dual < value or close(dual, value), f"the bound {dual} is above {value}"
         assert result.status != "optimal" or close(primal, value), f"optimal at {primal}, for {value}"
     assert expected.status != "infeasible" or not result.has_solution, "a solution of an infeasible model"
-    return result.status
 
 
 def refused(error):

@@ -32,8 +32,14 @@ _SWITCHES = {
     "heuristics": {"freq": -1},
 }
 
-# Rows, cuts and columns all come from the LP. Even a compact model, stopped within one, goes round for ever without.
-WITH_FLOWS: dict[str, Any] = {"lp/solvefreq": 1, "lp/solvedepth": -1}
+WITH_FLOWS: dict[str, Any] = {
+    # Rows, cuts and columns all come from the LP. Even a compact model, stopped within one, needs it to go on.
+    "lp/solvefreq": 1,
+    "lp/solvedepth": -1,
+    # In SCIP 10 the first can cut off optima and the second can crash, even in a model without a network.
+    "constraints/SOS1/maxtightenbds": 0,
+    "heuristics/twoopt/freq": -1,
+}
 WITH_LAZY_ROWS: dict[str, Any] = {
     **WITH_FLOWS,
     # It ends in "infeasible or unbounded", which no copy of such a model could settle.
@@ -50,8 +56,7 @@ _WITH_MISSING_COLUMNS: dict[str, Any] = {
     "constraints/linear/detectlowerbound": False,
     "constraints/knapsack/detectcutoffbound": False,
     "constraints/knapsack/detectlowerbound": False,
-    # These read linear constraints without asking whether they are modifiable.
-    "constraints/SOS1/maxtightenbds": 0,
+    # These read linear constraints without asking whether they are modifiable, as SOS1's tightening does too.
     "constraints/SOS1/perfimplanalysis": False,
     "constraints/SOS1/implprop": False,
     "constraints/SOS1/implcutsfreq": -1,
