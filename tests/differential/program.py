@@ -183,7 +183,7 @@ class Program:
     def _relaxed(self, cost, rows, presolve):
         """A feasible MIP is unbounded exactly if its LP is, and HiGHS is surer of that."""
         status, point = self._run(cost, rows, False, presolve)
-        if status == "kOptimal" and any(self.whole):
+        if status == "kOptimal" and (np.abs(point - np.round(point))[np.array(self.whole, bool)] > 1e-9).any():
             status, point = self._run(cost, rows, True, presolve)
         if status == "kOptimal":
             return Answer("optimal", float(cost @ point), point)
@@ -204,12 +204,17 @@ class Program:
         for name, value in options.items():
             highs.setOptionValue(name, value)
         # One more column, so that no model is empty.
-        cost, lower, upper, kinds = (np.append(v, 0) for v in (cost, self.lower, self.upper, self.whole))
+        cost, lower, upper, kinds = (np.append(v, 0.0) for v in (cost, self.lower, self.upper, self.whole))
+        rows = list(rows)
+        for place, row in enumerate(rows):  # HiGHS copes with a huge bound far better than with a huge side
+            if row.most >= BIG and list(row.terms.values()) == [1.0]:
+                (column,) = row.terms
+                upper[column], rows[place] = min(upper[column], row.most), row._replace(most=INF)
         start = np.cumsum([0, *(len(row.terms) for row in rows)], dtype=np.int32)
         index = np.array([column for row in rows for column in row.terms], np.int32)
         value = np.array([coefficient for row in rows for coefficient in row.terms.values()], float)
         sides = (np.array([row[side] for row in rows], float) for side in (1, 2))
-        arrays = cost, lower.astype(float), upper.astype(float), *sides, start, index, value
+        arrays = cost, lower, upper, *sides, start, index, value
         highs.passModel(len(cost), len(rows), len(value), 2, 1, 0.0, *arrays, (kinds * whole).astype(np.int32))
         highs.run()
         return highs.getModelStatus().name, np.array(highs.getSolution().col_value)[:-1]
