@@ -4,17 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..model.arrays import Flags, Floats, distinct
 from ..model.control import Control
 from ..model.result import Result
 from .duals import rents_of
 from .simplex import SimplexEngine
 from .sizing import Sizing
 
+_PENALTY = 1e5
+"""A cost of this many times the least."""
+
 
 @dataclass(frozen=True)
 class Evaluation:
-    """``value`` is the least cost, or the shortfall if there is no flow. At any levels it is at least :meth:`at`."""
+    """``value`` is the least cost, or the shortfall if there is no flow. At any levels that is at least :meth:`at`."""
 
     status: str
     value: float = 0.0
@@ -29,6 +32,13 @@ class Evaluation:
 
     def at(self, levels: Floats) -> float:
         return self.intercept + float(self.slope @ levels)
+
+    def without(self, fixed: Flags, levels: Floats) -> "Evaluation":
+        """The tangent at ``levels``, in the designs that are not ``fixed`` there. It has no prices."""
+        slope = np.where(fixed, 0.0, self.slope)
+        # Huge terms cancel in the height, so the value is taken where it is the same but for their rounding.
+        height = min(self.value, self.at(levels) + 1e-15 * abs(self.intercept))
+        return Evaluation(self.status, self.value, height - float(slope @ levels), slope)
 
 
 class FlowValue:
@@ -49,6 +59,8 @@ class FlowValue:
         self._possible = bool((self._lower <= sizing.sized_capacity(sizing.most)).all())
         self.least = sizing.needed(self._lower)
         self.floor = -np.inf
+        costs = np.abs(distinct(network.cost))
+        self._has_penalties = bool(costs.max(initial=0) > _PENALTY * costs[costs > 0].min(initial=np.inf))
 
     def at(self, levels: Floats, control: Control, keep_prices: bool = False) -> Evaluation:
         sizing, engine = self.sizing, self._engine
@@ -66,6 +78,9 @@ class FlowValue:
         saving = max(at_least - (self.floor if feasible else 0.0), 0.0)
         slope = np.where(sizing.integer, np.maximum(slope, -saving), slope)
         intercept = at_least - float(slope @ self.least)
+        if feasible and self._has_penalties:
+            # The basis may run a hair below 0 on such an arc, and so earn what no flow can.
+            value = max(value, float(engine.network.cost @ engine.flow()))
         return Evaluation(status, value, intercept, slope, *((prices, rents) if keep_prices else ()))
 
     def solve(self, levels: Floats) -> Result:

@@ -23,6 +23,7 @@ from ..model.errors import InputError, MethodError
 from ..model.network import Network
 from ..model.result import Result
 from ..model.settings import Settings
+from ..model.tolerances import OPTIMALITY
 from . import budgets
 from .base_master import BaseMaster, OutOfTime
 from .leak_handler import LeakHandler
@@ -278,14 +279,22 @@ class Master(BaseMaster):
         layout, network = self._layout, self._network
         flow = np.zeros(layout.layers * layout.arcs)
         np.add.at(flow, arcs, amounts)
+        counted = float(network.cost[arcs % max(layout.arcs, 1)] @ amounts)
         flow[np.abs(flow) < 1e-12 * min(self._sizing.typical_flow, 1e3)] = 0.0  # rounding, which large units would show
         by_commodity = np.maximum(flow, 0).reshape(layout.layers, layout.arcs) if network.commodities else None
-        if by_commodity is not None:
-            flow = by_commodity.sum(axis=0)
+        flow = np.maximum(flow, network.lower, out=flow) if by_commodity is None else by_commodity.sum(axis=0)
         result = self._sizing.solution(status, flow, levels, by_commodity)
+        if status == "optimal" and self._alone is None and self._costs_more(result, counted, levels):
+            result.status = status = "numerical_error"
         if status == "optimal" and self._is_linear():
             self._add_prices(result, levels)
         return result
+
+    def _costs_more(self, result: Result, counted: float, levels: Floats) -> bool:
+        """Whether SCIP has earned something by running a hair below the bound of a very dear arc."""
+        terms = self._network.cost * result.flow
+        size = float(np.abs(terms).sum() + np.abs(self._sizing.cost) @ np.abs(levels))
+        return float(terms.sum()) - counted > OPTIMALITY * max(size, 1e-2)
 
     def _is_linear(self) -> bool:
         return self._keep_rows and self._statistics.get("nodes", 0) <= 1 and not self._recorder.has_integers

@@ -111,7 +111,7 @@ class ValueCutHandler(Conshdlr):
 
     def _cut_at(self, levels: Floats, value: float, share: float) -> Evaluation | None:
         cut = self._evaluate(levels)
-        return cut if not cut.feasible or self._cuts_off(cut, levels, value, share) else None
+        return cut if not cut.feasible or cut.value - value > self._slack(levels, value, share) else None
 
     def _is_met(self, levels: Floats, value: float, share: float) -> bool:
         """Whether a flow costs no more than ``value``, at these levels or a hair above."""
@@ -120,20 +120,20 @@ class ValueCutHandler(Conshdlr):
             return cut is None
         return self._cut_at(nudged, value, share) is None
 
-    def _add(self, cut: Evaluation | None, levels: Floats, value: float, fixed: Floats | None = None) -> Any:
+    def _add(self, cut: Evaluation | None, levels: Floats, value: float, local: bool = False) -> Any:
         """SCIP's result code, or None if there is no cut, or the LP takes it as met within its tolerance."""
         if cut is None:
             return None
         master, weight = self._master, self._rows.flattening(cut, levels, value)
         numbers = np.append(cut.slope, cut.intercept).astype(np.float32).tobytes()
-        key = self.model.getCurrentNode().getNumber(), numbers, weight, fixed is None
+        key = self.model.getCurrentNode().getNumber(), numbers, weight, local
         self._added[key] += 1
         if self._added[key] > _REPEATS:
             return None
         if cut.prices is not None:
             master._cuts.append(cut)
         master._statistics["cuts"] = master._statistics.get("cuts", 0) + 1
-        return SCIP_RESULT.CUTOFF if self._rows.add(cut, weight, fixed) else SCIP_RESULT.SEPARATED
+        return SCIP_RESULT.CUTOFF if self._rows.add(cut, weight, local) else SCIP_RESULT.SEPARATED
 
     def _point(self, solution: Any) -> tuple[Floats, float]:
         master = self._master
@@ -175,7 +175,7 @@ class ValueCutHandler(Conshdlr):
         if len(free):
             k = free[np.argmax((np.abs(master._levels(None) - levels) * -cut.slope)[free])]
             return branch(self.model, designs[k], min(levels[k], most[k] - 1))
-        if added := self._add(cut, levels, value, np.where(least == most, least, np.nan)):
+        if added := self._add(cut.without(least == most, levels), levels, value, local=True):
             return {"result": added}
         raise NotConverged
 

@@ -29,22 +29,16 @@ class ValueRows:
         allowed = _STEEPEST * (abs(value - self._floor) + 1e4 * self._unit)
         return 1.0 if not cut.feasible or fall <= allowed else 16.0 ** math.ceil(math.log(allowed / fall, 16))
 
-    def add(self, cut: Evaluation, weight: float, fixed: Floats | None = None) -> bool:
-        """Returns whether the row leaves the node no solution.
-
-        ``fixed`` has the levels that branching has fixed, and NaN for the others. The row then holds at this node only.
-        """
+    def add(self, cut: Evaluation, weight: float, local: bool) -> bool:
+        """Add the cut, for this node only if ``local``. Returns whether it leaves the node no solution."""
         model, coefficients = self._model, -weight * cut.slope
         side = weight * cut.intercept + ((1 - weight) * self._floor if weight < 1 else 0.0)
-        if fixed is not None:
-            side -= float(coefficients @ np.nan_to_num(fixed))
-            coefficients = np.where(np.isnan(fixed), coefficients, 0.0)
         largest = float(coefficients.max(initial=0))
         if cut.feasible:
             scale = self._unit * float(np.clip(largest / self._unit / _LARGEST, 1.0, 1e8))
         else:
             scale = 1e-3 * (largest or abs(side) or 1.0)
-        row = model.createEmptyRowUnspec(f"{self._value.name}_cut", side / scale, None, local=fixed is not None)
+        row = model.createEmptyRowUnspec(f"{self._value.name}_cut", side / scale, None, local=local)
         model.cacheRowExtensions(row)
         for variable, coefficient in zip(self._designs, (coefficients / scale).tolist(), strict=True):
             if coefficient:
@@ -54,7 +48,7 @@ class ValueRows:
             model.addVarToRow(row, self._value, self._unit / scale)
         model.flushRowExtensions(row)
         infeasible = model.addCut(row, forcecut=True)
-        if fixed is None:
+        if not local:
             model.addPoolCut(row)
         model.releaseRow(row)
         return bool(infeasible)

@@ -149,6 +149,8 @@ class Attachment:
         if result.check is not None and result.has_solution and recorder.problem is not None:
             result.check = Check(problems=(*result.check.problems, recorder.problem))
             withdraw(result, result.check)
+        if result.status == "numerical_error":
+            result.bound = None
         result = stamp(result, master._method, control)
         result.solve_seconds += recorder.seconds
         return result
