@@ -14,7 +14,6 @@ from numpy.typing import ArrayLike
 from pyscipopt import SCIP_STAGE, Constraint, Expr, ExprCons, Model, Variable, quicksum
 
 from ..algorithms.cut_sets import cut_sets
-from ..algorithms.duals import capacity_prices
 from ..algorithms.equal_sets import EqualSets
 from ..algorithms.paths.layout import Layout
 from ..model.arrays import Floats, Ints, sums
@@ -27,6 +26,7 @@ from ..model.tolerances import OPTIMALITY
 from . import budgets
 from .base_master import BaseMaster, OutOfTime
 from .leak_handler import LeakHandler
+from .master_prices import add_prices, bound_from_prices
 from .purchases import Purchases
 from .restricted import RestrictedMaster
 
@@ -300,48 +300,19 @@ class Master(BaseMaster):
         return self._keep_rows and self._statistics.get("nodes", 0) <= 1 and not self._recorder.has_integers
 
     def _add_prices(self, result: Result, levels: Floats) -> None:
-        network, layout, model = self._network, self._layout, self._model
-        if model.getStage() == SCIP_STAGE.SOLVED and self._compact:
+        layout = self._layout
+        if self._model.getStage() == SCIP_STAGE.SOLVED and self._compact:
             self._node_prices = np.zeros(len(layout.terminal))
             self._node_prices[list(self._balance_rows)] = self._negated_duals(self._balance_rows)
             self._rents = np.array(list(self._design_rows), np.intp), self._negated_duals(self._design_rows)
-        if self._node_prices is None:
-            return
-        if network.commodities:
-            result.capacity_prices = self._commodity_rents(result, levels)
-        else:
-            result.prices = self._node_prices + 0.0
-            result.capacity_prices = capacity_prices(self._sizing.plain(levels), result.flow, result.prices, self._sets)
-        # Row duals are exact where node prices leave room: under a budget, or for a set that several designs size.
-        arcs, rents = self._rents
-        result.capacity_prices[self._sizing.arcs] = 0.0
-        result.capacity_prices[arcs] = np.maximum(rents, 0)
-
-    def _commodity_rents(self, result: Result, levels: Floats) -> Floats:
-        """An explicit arc is worth what the commodity that wants it most would pay."""
-        network, layout = self._network, self._layout
-        assert self._node_prices is not None
-        prices = self._node_prices.reshape(layout.layers, layout.nodes)
-        arcs = np.flatnonzero(layout.explicit & (result.flow >= self._sizing.plain(levels).capacity * (1 - 1e-7)))
-        worth = network.gain[arcs] * prices[:, network.head[arcs]] - prices[:, network.tail[arcs]]
-        rents = np.zeros(layout.arcs)
-        rents[arcs] = np.maximum(worth.max(axis=0) - network.cost[arcs], 0)
-        return rents
+        if self._node_prices is not None:
+            add_prices(result, layout, self._sizing, levels, self._node_prices, self._rents)
 
     def _negated_duals(self, rows: Mapping[int, Constraint]) -> Floats:
         return -np.array([self._model.getDualsolLinear(row) for row in rows.values()], dtype=np.float64)
 
     def _own_bound(self) -> float | None:
-        network, known = self._network, self._node_prices
-        if known is None or network.commodities:
-            return self._sizing.bound()
-        # An arc without a limit voids the bound unless the price of its sink is lowered to what it asks.
-        arcs = np.flatnonzero((self._layout.most < 0)[network.head] & (network.capacity == np.inf))
-        lowered = known.copy()
-        np.minimum.at(
-            lowered, network.head[arcs], (known[network.tail[arcs]] + network.cost[arcs]) / network.gain[arcs]
-        )
-        return self._sizing.bound(lowered)
+        return bound_from_prices(self._layout, self._sizing, self._node_prices)
 
     def _detail(self) -> str:
         counts = self._statistics

@@ -146,6 +146,8 @@ class ValueCutHandler(Conshdlr):
             return {"result": SCIP_RESULT.DIDNOTRUN}
         point, share = self._point(None), _ROOT_ACCURACY if self._master._sizing.integer.any() else 1e-6
         cut = self._cut_from_within(*point, share) or self._cut_at(*point, share)
+        if cut is not None and cut.feasible and not self._cuts_off(cut, *point, share):
+            cut = None  # with its slopes cut down, a tangent can pass below a fractional point
         return {"result": self._add(cut, *point) or SCIP_RESULT.DIDNOTFIND}
 
     @guarded(SCIP_RESULT.BRANCHED)
