@@ -10,11 +10,12 @@ from ..model.control import Control
 from ..model.network import Network
 from ..model.result import Result
 from ..model.tolerances import flow_unit
+from .flow_bounds import forced_amounts
 from .sizing import Sizing
 
 _FLOWS, _COSTS, _SIZES = (0.25, 1e6), (1e-2, 1e7), (1e-2, 1e3)
 """The ranges of typical flows, unit costs and sizes of continuous designs in which a network is left as it is."""
-_SMALLEST_MODULE = 1e-3
+_SMALLEST_MODULE, _SMALLEST_DEMAND = 1e-3, 0.1
 """Flows are not scaled down so far that a whole design would buy less."""
 
 
@@ -33,14 +34,17 @@ class Rescaling:
         amount = min(amount, small) if small < 1e-2 else amount
         whole = sizing.integer[sizing.design] & (sizing.per_unit > 0) & (sizing.most[sizing.design] > 1)
         floor = _SMALLEST_MODULE / sizing.per_unit[whole].min(initial=np.inf)
+        # Nor so far that a small demand among large ones would drown.
+        floor = max(floor, min(_SMALLEST_DEMAND / forced_amounts(original).min(initial=np.inf), 1.0))
+        floor = min(floor, 1e7 / amount)
         if not keep_objective:
-            self.flow = _power_of_two(max(_factor(amount, *_FLOWS), min(floor, 1e6 / amount)))
+            self.flow = _power_of_two(max(_factor(amount, *_FLOWS), floor))
             self.cost = _factor(price, *_COSTS)
         elif _factor(amount, *_FLOWS) == _factor(price, *_COSTS) == 1:
             self.flow = self.cost = 1.0
         else:
             # Their product is given, so flows and unit costs meet halfway.
-            self.flow = _power_of_two(max(min(math.sqrt(10 * amount * price), 1e5) / amount, min(floor, 1e6 / amount)))
+            self.flow = _power_of_two(max(min(math.sqrt(10 * amount * price), 1e5) / amount, floor))
             self.cost = 1 / self.flow
         self.total = self.flow * self.cost
         self.level = self._level_factors(sizing)
@@ -97,17 +101,27 @@ class Rescaling:
         return result
 
 
+def ordinary_cost(network: Network) -> float:
+    """A typical cost of a unit of flow, of those that are no penalties."""
+    sizes = _unit_costs(Sizing(network))
+    return median(sizes[sizes <= 1e6 * sizes[len(sizes) // 20]])
+
+
 def _decisive_cost(sizing: Sizing) -> float:
-    """A typical cost of a unit of flow, on an arc or for the capacity that it needs, penalties aside."""
+    """The median, unless most costs are so large that the few others would drown."""
+    sizes = _unit_costs(sizing)
+    return float(min(median(sizes), 1e4 * sizes[len(sizes) // 20]))
+
+
+def _unit_costs(sizing: Sizing) -> Floats:
+    """A sorted sample of what a unit of flow costs, on an arc or for the capacity that it needs."""
     cost, sized = sizing.network.cost, sizing.per_unit > 0
     used = np.where(sizing.integer[sizing.design], np.minimum(sizing.per_unit, sizing.typical_flow), sizing.per_unit)
     parts = (cost, sizing.cost[sizing.design[sized]] / used[sized])
     sizes = np.abs(np.concatenate([part[:: 1 + len(cost) // 4096] for part in parts]))
     if not sizes.any():
         sizes = np.abs(np.concatenate([*parts, sizing.cost / sizing.typical_flow]))
-    sizes = np.sort(sizes[sizes > 0])
-    # Where most costs are huge, they are penalties, and the few others decide.
-    return float(min(median(sizes), 1e4 * sizes[len(sizes) // 20])) if len(sizes) else 1.0
+    return np.sort(sizes[sizes > 0]) if sizes.any() else np.ones(1)
 
 
 def _factor(size: float, least: float, most: float) -> float:

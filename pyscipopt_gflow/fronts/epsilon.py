@@ -15,7 +15,7 @@ _DEFAULT_STEPS = 20
 _TOLERANCE = 1e-7
 # SCIP may pass a budget by a millionth. A step must be clearly larger, or the same point would come again.
 _FINEST_STEP = 1e-5
-# The whole range of cost2 counts for this share of the range of cost, so that of two equal costs the lower cost2 wins.
+# The whole range of cost2 counts for this share of the cost, so that of two equal costs the lower cost2 wins.
 _TIE_BREAK = 1e-5
 
 
@@ -25,19 +25,22 @@ class EpsilonSearch(Search):
         self._size = float(cleanest.size[1] or cheapest.size[1] or 1.0)
         last = self._cheapest_at(cleanest)
         size = np.maximum(cheapest.size, last.size)
+        # A penalty can make the clean end far dearer than all the rest of the front.
+        size[0] = cheapest.size[0] or size[0]
         self.slack = _TOLERANCE * size
         self.keep(last)
         width, height = last.point[0] - cheapest.point[0], cheapest.point[1] - last.point[1]
         if width <= self.slack[0] or height <= self.slack[1]:
             return
-        step = self._choose_step(height, size[1])
-        budget = None
-        while budget is None or budget > last.point[1] + self.slack[1]:
-            found = self._solve(1, _TIE_BREAK * width / height, budget)
-            if found.point[1] <= last.point[1] + self.slack[1]:
-                return
+        tie_break = _TIE_BREAK * min(width, size[0]) / height
+        found, budget = self._solve(1, tie_break), np.inf
+        step = self._choose_step(found.point[1] - last.point[1], size[1])
+        while found.point[1] > last.point[1] + self.slack[1]:
             self.keep(found)
-            budget = min(found.point[1], np.inf if budget is None else budget) - step
+            budget = min(found.point[1], budget) - step
+            if budget <= last.point[1] + self.slack[1]:
+                return
+            found = self._solve(1, tie_break, budget)
 
     def _cheapest_at(self, cleanest: Solution) -> Solution:
         """The least cost at the least cost2. Rounding can put that budget out of reach, so it may give a little."""

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_STAGE, Model, Variable
 
-from ..algorithms.rescaling import Rescaling
+from ..algorithms.rescaling import Rescaling, ordinary_cost
 from ..algorithms.sizing import Sizing
 from ..model.arrays import Floats
 from ..model.control import Control
@@ -64,12 +64,14 @@ class BaseMaster:
         self._sizing = Sizing(self._network, implied=method == "value-cuts" and self._settings.linking_rows)
         self._tighten(flows_are_free=True)
         self._cost = NetworkCost(model, self._prefix, marked=alone is None)
-        self._handles = Handles(model, self._cost)
+        self._ordinary_cost = ordinary_cost(self._network)
+        self._handles = Handles(model, self._cost, self._ordinary_cost)
         self._given = dict(designs or {})
         self._shared = bool(designs)
         """Whether the rest of the model may hold our variables, so that the network's own prices prove nothing."""
         self._needs: set[str] = set()
         """The plugins without which a solve would be wrong, and that are not included yet."""
+        self._gone = False
         self._error: BaseException | None = None
         self._statistics: dict[str, Any] = {}
         self._design_variables = self._add_designs()
@@ -77,7 +79,7 @@ class BaseMaster:
         model.includeEventhdlr(self._recorder, f"{self._prefix}_recorder", "keeps the best flow")
         StopGuard(self).include()
         self._guard = ModelGuard.of(model, ours_alone=alone is not None)
-        self._guard.add(Member(method, self._cost.restore, self._prepare, self._add_strengthening))
+        self._guard.add(Member(method, self._restore_cost, self._prepare, self._add_strengthening))
 
     def design(self, name: str) -> Variable:
         """The variable of a design, or the binary of the arc with this name and a fixed cost."""
@@ -133,18 +135,26 @@ class BaseMaster:
     def _add_variable(self, name: str, cost: float, least: float, most: float, kind: str = "C") -> Variable:
         return self._cost.add_variable(f"{self._prefix}_{name}", cost, least, most, kind)
 
-    def _prepare(self) -> bool:
-        """Runs as each solve begins. Returns whether it may go on; if not, the result raises the reason."""
+    def _restore_cost(self) -> None:
+        self._gone = self._gone or self._cost.is_gone()
+        if self._gone:
+            raise InputError(
+                "The model's problem was freed or replaced, but a network's plugins stay in it. Use a new Model."
+            )
+        self._cost.restore()
+
+    def _prepare(self) -> BaseException | None:
+        """Runs as each solve begins. Returns the reason to refuse it, if any, which the result will raise."""
         self._error = None
         try:
+            self._restore_cost()
             self._require_supported()
-            self._cost.restore()
         except BaseException as error:
             self._error = error
             if isinstance(error, GflowError):
                 with suppress(GflowWarning):  # as which a filter may raise it
                     warnings.warn(f"The solve is refused. {error}", GflowWarning, stacklevel=4)
-        return self._error is None
+        return self._error
 
     def _require_supported(self) -> None:
         if self._needs:
@@ -210,6 +220,9 @@ class BaseMaster:
 
     def _result_of(self, copied: Any, status: str) -> Result:
         raise NotImplementedError
+
+    def _remarks(self, status: str) -> list[str]:
+        return []
 
     def _own_bound(self) -> float | None:
         """A bound on the network's cost that does not need SCIP's LP to have converged."""

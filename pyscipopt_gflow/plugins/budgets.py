@@ -61,10 +61,10 @@ def broken(model: Model, budget: Budget, solution: Solution, flow: Floats) -> st
 def slack_of(limit: Any) -> Expr:
     """The limit, negated."""
     try:
-        slack = Expr() - limit
+        slack = Expr() - (min(limit, 1e20) if isinstance(limit, float) else limit)
     except (TypeError, NotImplementedError):
         slack = None
-    if not isinstance(slack, Expr) or slack.degree() > 1 or np.isnan(list(slack.terms.values())).any():
+    if not isinstance(slack, Expr) or slack.degree() > 1 or not np.isfinite(list(slack.terms.values())).all():
         raise InputError("The limit of a budget must be a number or a linear expression of the model's variables.")
     return slack
 

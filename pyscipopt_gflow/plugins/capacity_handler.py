@@ -72,5 +72,5 @@ class CapacityHandler(Conshdlr):
 
     def conslock(self, constraint: Any, locktype: Any, nlockspos: int, nlocksneg: int) -> None:
         # Buying less can break a row that does not exist yet, so presolve must not do it unasked.
-        for variable in self._master._purchases.variables:
+        for variable in [] if self._master._gone else self._master._purchases.variables:
             self.model.addVarLocksType(variable, locktype, nlockspos, nlocksneg)

@@ -8,13 +8,15 @@ from pyscipopt import SCIP_STAGE, Model, Variable
 from ..model.errors import InputError
 from .safety.objective import NetworkCost
 
-_MILD = 2.0**14
-"""Up to this factor the user's variable carries the cost, as if nothing were scaled. Beyond, SCIP might drop it."""
+_LEAST_COST = 1e-7
+"""The user's variable carries the cost, as if nothing were scaled, unless it is so small that SCIP might drop it."""
 
 
 class Handles:
-    def __init__(self, model: Model, cost: NetworkCost) -> None:
-        self._model, self._cost = model, cost
+    """``unit_cost`` is what a unit of one of our variables typically costs."""
+
+    def __init__(self, model: Model, cost: NetworkCost, unit_cost: float) -> None:
+        self._model, self._cost, self._unit_cost = model, cost, unit_cost
         self._handles: dict[str, Variable] = {}
         self._watched: list[tuple[str, Variable, float, float]] = []
 
@@ -32,7 +34,8 @@ class Handles:
                 least, most = (None if self._model.isInfinity(abs(bound)) else bound / factor for bound in bounds)
                 handle = self._model.addVar(f"{variable.name}_unscaled", lb=least, ub=most)
                 self.tie(variable, handle, factor)
-                if 1 / _MILD <= factor <= _MILD:
+                if abs(factor * self._cost.cost_of(variable)) >= _LEAST_COST:
+                    self._cost.close_group()
                     self._cost.move(variable, handle, factor)
             self._handles[variable.name] = handle
             self._watched.append((what, handle, handle.getLbOriginal(), handle.getUbOriginal()))
@@ -44,6 +47,8 @@ class Handles:
         self._model.addCons(weight * ours == weight * factor * theirs, f"{ours.name}_units")
         self._model.markDoNotAggrVar(ours)
         self._model.markDoNotMultaggrVar(ours)
+        if factor < 1 and factor * self._unit_cost < 1e-5:  # in the user's units, reduced costs near SCIP's tolerance
+            self._model.setParam("numerics/dualfeastol", min(self._model.getParam("numerics/dualfeastol"), 1e-10))
 
     def require_intact(self) -> None:
         """Paths, cuts and sizes all rest on the network's bounds."""

@@ -30,6 +30,9 @@ from .master_prices import add_prices, bound_from_prices
 from .purchases import Purchases
 from .restricted import RestrictedMaster
 
+_PENALTY = 1e6
+"""Times an ordinary cost."""
+
 
 class Master(BaseMaster):
     """Puts a network into a SCIP model. Unless it is ``compact``, it needs a pricer and a capacity handler.
@@ -131,6 +134,7 @@ class Master(BaseMaster):
         arcs = arcs[~self._layout.explicit[arcs]]
         if len(arcs):
             self._require_problem_stage()
+            self._cost.close_group()
             self._layout.mark_explicit(arcs)
             self._add_balance_rows(arcs)
             self._add_explicit(arcs)
@@ -169,13 +173,16 @@ class Master(BaseMaster):
         capacity[place >= 0] = np.inf
         columns = (network.tail, network.head, network.gain, network.cost, network.lower, network.equal_set)
         rows = zip(arcs.tolist(), place.tolist(), capacity.tolist(), *(c[arcs].tolist() for c in columns), strict=True)
-        set_cost = self._sets.totals(network)[0]
+        set_cost, penalty = self._sets.totals(network)[0], _PENALTY * self._ordinary_cost
         for count, (arc, sized, most, tail, head, gain, cost, least, number) in enumerate(rows):
             if count % 4096 == 4095:
                 self._check_clock()
             variable = self._set_variables.get(number)
             if variable is None:
                 variable = self._add_variable(f"arc_{arc}", set_cost[number] if number >= 0 else cost, least, np.inf)
+                if cost > penalty:  # presolve would spread it over the other costs, and leave them no digits
+                    model.markDoNotAggrVar(variable)
+                    model.markDoNotMultaggrVar(variable)
             if number >= 0:
                 self._set_variables[number] = variable
             self._restrict(variable, least, most)
@@ -195,6 +202,11 @@ class Master(BaseMaster):
 
     def _require_supported(self) -> None:
         super()._require_supported()
+        if self._alone is None and not self._compact and self._cost.is_constrained():
+            raise MethodError(
+                "A constraint holds getObjective(), which under the method price lacks the cost of the paths. Use "
+                'model.setObjlimit, flow.add_budget(network.cost, limit), or method="compact".'
+            )
         self._budgets = budgets.remaining(self._model, self._budgets)
         self._relaxed = self._alone is None and self._is_relaxed()
         if self._relaxed and self._purchases.switches:
@@ -310,6 +322,15 @@ class Master(BaseMaster):
 
     def _negated_duals(self, rows: Mapping[int, Constraint]) -> Floats:
         return -np.array([self._model.getDualsolLinear(row) for row in rows.values()], dtype=np.float64)
+
+    def _remarks(self, status: str) -> list[str]:
+        gated = self._sizing.arcs[self._purchases.gated()]
+        if not len(gated) or status not in ("time_limit", "interrupted", "gap_limit"):
+            return []
+        return [
+            f"{len(gated):,} arcs, such as {self._network.arc_label(gated[0])}, have sizes too large to give a bound. "
+            "Give them capacities near their largest flows."
+        ]
 
     def _own_bound(self) -> float | None:
         return bound_from_prices(self._layout, self._sizing, self._node_prices)

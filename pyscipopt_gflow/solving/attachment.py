@@ -9,6 +9,7 @@ from pyscipopt import Constraint, Model, Variable
 
 from ..algorithms.flow_bounds import forced_amounts
 from ..algorithms.paths.oracle import NotConverged
+from ..algorithms.rescaling import ordinary_cost
 from ..algorithms.sizing import Sizing
 from ..model.control import Control
 from ..model.errors import NoSolutionError
@@ -34,6 +35,7 @@ from ..plugins.start import Start
 from .choice import STARTS
 from .conclusion import conclude, stamp, withdraw
 
+_WIDEST_COSTS = 1e13
 _BREAKDOWNS = ("SCIP: error in LP solver", "SCIP: method returned an invalid result code")
 """The second is what SCIP says when an LP fails during pricing."""
 
@@ -149,6 +151,9 @@ class Attachment:
         if result.check is not None and result.has_solution and recorder.problem is not None:
             result.check = Check(problems=(*result.check.problems, recorder.problem))
             withdraw(result, result.check)
+        if result.status == "optimal" and _drowns_in_penalties(result):
+            result.status = "numerical_error"
+            result.notes.append("Beside such penalties, SCIP cannot tell the other costs apart.")
         if result.status == "numerical_error":
             result.bound = None
         result = stamp(result, master._method, control)
@@ -172,6 +177,14 @@ class Attachment:
         return result
 
 
+def _drowns_in_penalties(result: Result) -> bool:
+    """Whether an optimum without a certificate rests on costs that are lost in the rounding of unused ones."""
+    cost = np.abs(result.network.cost)
+    if (result.check and "optimality" in result.check.verified) or not len(cost):
+        return False
+    return cost.max() > _WIDEST_COSTS * max(ordinary_cost(result.network), cost[result.flow != 0].max(initial=0))
+
+
 def _may_overflow(network: Network) -> bool:
     sizing = Sizing(network)
     flow = max(sizing.typical_flow, float(forced_amounts(network).sum()))
@@ -180,7 +193,7 @@ def _may_overflow(network: Network) -> bool:
 
 def unchecked_result(master: Master | ValueMaster) -> Result:
     """Raises what a plugin raised, unless a status can say it."""
-    recorder, error = master._recorder, master._error
+    recorder, error = master._recorder, master._guard.refusal or master._error
     if error is not None and not isinstance(error, OutOfTime | NotConverged | KeyboardInterrupt):
         raise error
     recorder.update()
@@ -196,5 +209,6 @@ def unchecked_result(master: Master | ValueMaster) -> Result:
     else:
         result = master._result_of(recorder.best, status)
     result.notes += error.args if isinstance(error, NotConverged) else ()
+    result.notes += master._remarks(status)
     result.statistics = dict(master._statistics)
     return result if master._units is None else master._units.restore(result)

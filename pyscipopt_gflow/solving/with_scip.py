@@ -3,9 +3,10 @@
 import numpy as np
 from pyscipopt import Model
 
-from ..algorithms.rescaling import Rescaling
+from ..algorithms.rescaling import Rescaling, ordinary_cost
 from ..algorithms.simplex import SimplexEngine, suits_simplex
 from ..algorithms.sizing import Sizing
+from ..model.arrays import distinct
 from ..model.control import Control
 from ..model.network import Network
 from ..model.result import Result
@@ -19,11 +20,36 @@ from .attachment import include_plugins, unchecked_result
 from .conclusion import find_ray
 from .scip_parameters import set_parameters
 
+_PENALTY = 1e7
+"""Times an ordinary cost. Beside a much larger one, SCIP's sums lose the digits that decide."""
+
 
 def solve_with_scip(
     network: Network, method: str, control: Control, start: str | None, gap: float, settings: Settings | None
 ) -> Result:
-    """An unchecked result."""
+    """An unchecked result.
+
+    Huge penalties are first cut down. That is a relaxation, so its optimum stands if it uses none of those arcs.
+    """
+    ceiling = _PENALTY * ordinary_cost(network)
+    if distinct(network.cost).max(initial=0) > 10 * ceiling:
+        dear = (network.cost > ceiling) & (network.lower >= 0)
+        milder = network.replace(cost=np.where(dear, ceiling, network.cost))
+        result = _solve_scaled(milder, method, control.silent(), start, gap, settings)
+        result.network = network
+        extra = float((network.cost - milder.cost) @ result.flow) if result.has_solution else 0.0
+        if extra == 0 and result.status not in ("unbounded", "numerical_error"):
+            return result
+        if result.objective is not None and control.expired():
+            result.status, result.objective = "time_limit", result.objective + extra
+            result.prices = result.capacity_prices = None
+            return result
+    return _solve_scaled(network, method, control, start, gap, settings)
+
+
+def _solve_scaled(
+    network: Network, method: str, control: Control, start: str | None, gap: float, settings: Settings | None
+) -> Result:
     if _searches_without_end(network, control):
         return Result(network, "unbounded")
     rescaling = Rescaling(network)

@@ -5,7 +5,7 @@ from pyscipopt import Model
 
 import pyscipopt_gflow as gf
 from tests.differential.networks import in_other_units, some_network, with_big_sizes, with_penalties
-from tests.differential.program import Program, Reference, Row, terms_of, whole_levels
+from tests.differential.program import Program, Reference, Row, fixed, terms_of, whole_levels
 from tests.differential.verdict import TIME_LIMIT, judge, refused
 
 
@@ -64,7 +64,25 @@ def _add_rows(rng, program, columns, model, flow, network, flows, levels):
         arc = int(np.argmax(point[arcs]))
         program.rows.append(Row({arcs[arc]: 1.0}, least=0.75 * point[arcs[arc]]))
         model.addCons(flow.arc(arc) >= program.rows[-1].least * flows)
+    if flows and len(arcs) > 2 and rng.random() < 0.3:
+        _add_choice(rng, program, model, {arcs[arc]: flow.arc(int(arc)) for arc in np.argsort(-point[arcs])[:3]}, flows)
     for design, unit in zip(network.designs, levels, strict=True):
         if rng.random() < 0.3:
             program.rows.append(Row({designs[design.name]: 1.0}, most=point[designs[design.name]] + 0.25))
             model.addCons(flow.design(design.name) <= program.rows[-1].most * unit)
+
+
+def _add_choice(rng, program, model, variables, flows):
+    """At most one or two of three arcs are used, or the first carries nothing or at least 2."""
+    kind, columns = rng.choice(["sos1", "cardinality", "indicator"]), list(variables)
+    if kind == "sos1":
+        model.addConsSOS1([variables[column] for column in columns[1:]])
+        program.choices.append([[fixed(column)] for column in columns[1:]])
+    elif kind == "cardinality":
+        model.addConsCardinality(list(variables.values()), 2)
+        program.choices.append([[fixed(column)] for column in columns])
+    else:
+        used = model.addVar(vtype="B")
+        model.addConsIndicator(variables[columns[0]] <= 0, used, activeone=False)
+        model.addConsIndicator(variables[columns[0]] >= 2 * flows, used)
+        program.choices.append([[Row({columns[0]: 1.0}, most=0)], [Row({columns[0]: 1.0}, least=2)]])

@@ -160,3 +160,20 @@ def test_other_changes_to_the_networks_part(method, mistake):
     else:
         model.chgLhs(flow.add_budget({"spot": 1}, 4), 3)
     assert_refused(model, flow, gf.InputError, "widened" if mistake == "capacity" else mistake)
+
+
+def test_a_constraint_on_an_objective_that_lacks_the_paths():
+    model = quiet_model()
+    flow = gf.attach(model, two_charges())
+    model.addCons(model.getObjective() <= 11)
+    assert_refused(model, flow, gf.MethodError, "setObjlimit")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_model_whose_problem_was_replaced(method):
+    model, _ = one_of_two(method)
+    model.optimize()
+    model.freeTransform()
+    model.freeProb()
+    model.createProbBasic("second")
+    assert_refused(model, gf.attach(model, two_charges(), method=method), gf.InputError, "Use a new Model")

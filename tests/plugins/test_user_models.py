@@ -170,6 +170,33 @@ def test_a_budget_can_be_changed_and_deleted(method, unit):
     assert_optimum(model, flow, 400)
 
 
+@with_arcs
+@pytest.mark.parametrize("flows", [1, 1e-3])
+def test_the_objective_as_read_before_an_arc_had_a_variable(method, flows):
+    model = quiet_model()
+    flow = gf.attach(model, parallel(10 * flows, gas=(4,), oil=(5,)), method=method)
+    model.setObjective(model.getObjective() + 2 * flow.arc("gas"))
+    assert_optimum(model, flow, 50 * flows)
+    model.freeTransform()
+    model.setObjective(0.5 * flow.arc("gas"))
+    assert_optimum(model, flow, 45 * flows)
+
+
+def test_a_multiple_of_the_networks_cost_warns():
+    model = quiet_model()
+    flow = gf.attach(model, two_charges())
+    model.setObjective(0.5 * model.getObjective())
+    with pytest.warns(gf.GflowWarning, match="counts once"):
+        assert_optimum(model, flow, 12)
+
+
+def test_a_budget_without_a_limit():
+    model = quiet_model()
+    flow = gf.attach(model, two_charges())
+    flow.add_budget(1.0, np.inf)
+    assert_optimum(model, flow, 12)
+
+
 def test_only_what_is_known_to_be_safe_runs_beside_a_pricer():
     model, network = quiet_model(), gf.generators.multicommodity(nodes=10, arcs=50, commodities=20, seed=1)
     flow = gf.attach(model, network)

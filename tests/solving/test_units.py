@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import pyscipopt_gflow as gf
+from tests.differential.networks import in_other_units
 from tests.plugins.cases import parallel, quiet_model, sized
+from tests.reference import ROOT
 
 WAYS = [("price", "none"), ("price", "greedy"), ("price", "simplex"), ("compact", None), ("value-cuts", None)]
 
@@ -118,3 +120,61 @@ def test_an_objective_beyond_scips_infinity_is_no_infeasibility():
     result = gf.attach(quiet_model(), parallel(1e12, a=(1e9,))).optimize()
     assert result.status == "numerical_error"
     assert "larger units" in str(result)
+
+
+def district_heat(flows=1.0, money=1.0):
+    network = gf.read(ROOT / "instances/district_heat")
+    return network, in_other_units(network, flows, money, np.ones(len(network.designs)))[0]
+
+
+def with_penalty(network, cost):
+    network.add_node("emergency", balance="free")
+    for node in np.flatnonzero(network.supply < 0):
+        network.add_arc("emergency", network.node_names[node], cost=cost)
+    return network
+
+
+@pytest.mark.parametrize("method", ["price", "compact", "value-cuts"])
+def test_a_penalty_beyond_the_digits_of_a_float(method):
+    network = with_penalty(district_heat(money=1e-5)[1], 1e12)
+    assert gf.solve(network, method).objective == pytest.approx(9056.688e-5)
+    attached = gf.attach(quiet_model(), network, method=method).optimize()
+    assert attached.status == "numerical_error" or attached.objective == pytest.approx(9056.688e-5)
+
+
+def test_a_front_beside_a_penalty_starts_at_the_cheapest_plan():
+    network = with_penalty(parallel(10, a=(1, 7, 5), b=(2, 7, 9), c=(6, 7, 2)), 1e9)
+    front = gf.pareto(network.replace(cost2=[3, 2, 1, 0]), resolution=3)
+    assert front.points[:2] == pytest.approx(np.array([[27, 27], [30, 24]]))
+
+
+@pytest.mark.parametrize("flows", [1e-5, 1e-3, 1e7])
+def test_a_cardinality_constraint_in_any_units(flows):
+    (stated, network), model = district_heat(flows), quiet_model()
+    flow = gf.attach(model, network, method="compact")
+    model.addConsCardinality([flow.arc(stated.arc_index(f"heat_pump@{hour:02}")) for hour in range(0, 24, 4)], 3)
+    assert flow.optimize().objective == pytest.approx(9280.9218)
+
+
+@pytest.mark.parametrize("method", ["price", "compact"])
+def test_indicators_on_flows_of_ten_billion(method):
+    (stated, network), model = district_heat(1e9), quiet_model()
+    flow = gf.attach(model, network, method=method)
+    for hour in range(0, 24, 4):
+        running, pump = model.addVar(vtype="B", obj=40), flow.arc(stated.arc_index(f"heat_pump@{hour:02}"))
+        model.addConsIndicator(pump <= 0, running, activeone=False)
+        model.addConsIndicator(pump >= 6e9, running)
+    assert flow.optimize().statistics["model_objective"] == pytest.approx(9255.80035)
+
+
+@pytest.mark.parametrize("large", [1e7, 1e9])
+def test_a_small_customer_among_large_ones(optimum, large):
+    network = gf.Network()
+    network.add_node("s", balance="free")
+    for name, demand in (("city", large), ("town", large), ("farm", 1)):
+        network.add_node(name, -demand)
+    for tail, head, fixed in (("s", "city", 3000), ("s", "town", 3500), ("city", "town", 2000), ("town", "city", 2500)):
+        network.add_arc(tail, head, fixed_cost=fixed)
+    network.add_arc("town", "farm", fixed_cost=2000)
+    network.add_arc("farm", "city", fixed_cost=4000)
+    assert optimum(network) == 7000

@@ -36,8 +36,13 @@ WITH_FLOWS: dict[str, Any] = {
     # Rows, cuts and columns all come from the LP. Even a compact model, stopped within one, needs it to go on.
     "lp/solvefreq": 1,
     "lp/solvedepth": -1,
-    # In SCIP 10 the first can cut off optima and the second can crash, even in a model without a network.
+    # In SCIP 10 these can cut off optima, even in a model without a network. SOS1's also read modifiable rows.
     "constraints/SOS1/maxtightenbds": 0,
+    "constraints/SOS1/boundcutsfreq": -1,
+    "constraints/SOS1/boundcutsfromsos1": False,
+    "constraints/SOS1/autocutsfromsos1": False,
+    "constraints/indicator/dualreductions": False,
+    # This can crash.
     "heuristics/twoopt/freq": -1,
 }
 WITH_LAZY_ROWS: dict[str, Any] = {
@@ -56,13 +61,10 @@ _WITH_MISSING_COLUMNS: dict[str, Any] = {
     "constraints/linear/detectlowerbound": False,
     "constraints/knapsack/detectcutoffbound": False,
     "constraints/knapsack/detectlowerbound": False,
-    # These read linear constraints without asking whether they are modifiable, as SOS1's tightening does too.
+    # These read linear constraints without asking whether they are modifiable.
     "constraints/SOS1/perfimplanalysis": False,
     "constraints/SOS1/implprop": False,
     "constraints/SOS1/implcutsfreq": -1,
-    "constraints/SOS1/boundcutsfreq": -1,
-    "constraints/SOS1/boundcutsfromsos1": False,
-    "constraints/SOS1/autocutsfromsos1": False,
     "constraints/indicator/sepaalternativelp": False,
     # These take bounds from an LP that was not priced. The lowest priority is the only way to switch off such a rule.
     "constraints/SOS1/nstrongrounds": 0,

@@ -22,12 +22,12 @@ _guards: "weakref.WeakValueDictionary[int, ModelGuard]" = weakref.WeakValueDicti
 class Member:
     """A network in the model.
 
-    ``prepare`` runs as SCIP transforms the model, and says whether the solve may go on. ``strengthen`` follows.
+    ``prepare`` runs as SCIP transforms the model, and returns the reason to refuse, if any. ``strengthen`` follows.
     """
 
     method: str
     restore_cost: Callable[[], None]
-    prepare: Callable[[], bool]
+    prepare: Callable[[], BaseException | None]
     strengthen: Callable[[], None]
 
 
@@ -36,7 +36,8 @@ class ModelGuard(Conshdlr):
 
     def __init__(self, model: Model, ours_alone: bool) -> None:
         self._members: list[Member] = []
-        self._ours_alone, self._refused = ours_alone, False
+        self._ours_alone = ours_alone
+        self.refusal: BaseException | None = None
         self._required: dict[str, Any] = {}
         self.pricers: list[str] = []
         """Those of the solve under way."""
@@ -95,8 +96,7 @@ class ModelGuard(Conshdlr):
             self.pricers = plugin_names(self.model, "pricers", "priority")
         self._required = beside_a_pricer() if self.pricers else WITH_LAZY_ROWS if self._lazy_method() else WITH_FLOWS
         self._enforce()
-        ready = [member.prepare() for member in self._members]
-        self._refused = not all(ready)
+        self.refusal = next(filter(None, [member.prepare() for member in self._members]), None)
 
     def _enforce(self) -> None:
         model = self.model
@@ -106,12 +106,12 @@ class ModelGuard(Conshdlr):
         if model.getParam("presolving/maxrounds") == 0:
             # Unpresolved, SCIP 10 takes the slack of a row in whole variables for whole, whatever the row's side is.
             model.setParam("constraints/indicator/propfreq", -1)
-        if self._refused and model.getStage() not in (SCIP_STAGE.TRANSFORMING, SCIP_STAGE.INITSOLVE):
+        if self.refusal and model.getStage() not in (SCIP_STAGE.TRANSFORMING, SCIP_STAGE.INITSOLVE):
             model.interruptSolve()
 
     def consinitpre(self, constraints: Any) -> None:
         self._enforce()
-        if not self._refused and self.model.getNRuns() == 1:
+        if not self.refusal and self.model.getNRuns() == 1:
             for member in self._members:
                 member.strengthen()
             if not self._ours_alone:
@@ -121,11 +121,11 @@ class ModelGuard(Conshdlr):
         self._enforce()
 
     def conscheck(self, *_: Any) -> dict[str, Any]:
-        refused = self._refused and self.model.getStage() != SCIP_STAGE.PROBLEM
+        refused = self.refusal and self.model.getStage() != SCIP_STAGE.PROBLEM
         return {"result": SCIP_RESULT.INFEASIBLE if refused else SCIP_RESULT.FEASIBLE}
 
     def consenfolp(self, *_: Any) -> dict[str, Any]:
-        return postpone(self.model) if self._refused else {"result": SCIP_RESULT.FEASIBLE}
+        return postpone(self.model) if self.refusal else {"result": SCIP_RESULT.FEASIBLE}
 
     def consenfops(self, *_: Any) -> dict[str, Any]:
         return self.consenfolp()
