@@ -14,7 +14,6 @@ from multiprocessing.connection import wait
 
 import pyscipopt_gflow.solving.attachment  # noqa: F401 - loaded once, before the processes fork
 from tests.differential import units, user_models
-from tests.differential.program import Undecided
 from tests.differential.verdict import TIME_LIMIT
 
 FAULTS = ("wrong", "error", "crash", "hang")
@@ -26,8 +25,6 @@ def _work(run, seeds, pipe):
     for seed in seeds:
         try:
             pipe.send((run(seed), ""))
-        except Undecided:
-            pipe.send(("no reference", ""))
         except AssertionError as error:
             pipe.send(("wrong", str(error)))
         except Exception:

@@ -5,7 +5,7 @@ from pyscipopt import Model
 
 import pyscipopt_gflow as gf
 from tests.differential.networks import in_other_units, some_network, with_big_sizes, with_penalties
-from tests.differential.program import Program, Reference, Row, fixed, terms_of, whole_levels
+from tests.differential.program import Program, Reference, Row, Undecided, fixed, terms_of, whole_levels
 from tests.differential.verdict import TIME_LIMIT, judge, refused
 
 
@@ -45,6 +45,8 @@ def run(seed):
         return judge(result, Reference(program), lambda: whole_levels(result, columns[1]), primal, dual)
     except gf.MethodError as error:
         return refused(error)
+    except Undecided:
+        return "no reference"
     except AssertionError as error:
         story = f"{method}, {start=}, {big=}, {attached=}, {flows=:.3g}, {money=:.3g}"
         raise AssertionError(f"units {seed}: {error}\n{story}") from error

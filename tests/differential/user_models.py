@@ -5,7 +5,7 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMEMPHASIS, SCIP_PARAMSETTING, Eve
 
 import pyscipopt_gflow as gf
 from tests.differential.networks import rebuilt, some_network, with_big_sizes
-from tests.differential.program import INF, Reference, Row, whole_levels
+from tests.differential.program import INF, Reference, Row, Undecided, whole_levels
 from tests.differential.twin import Twin
 from tests.differential.verdict import TIME_LIMIT, close, judge, refused
 
@@ -203,6 +203,8 @@ def run(seed):
             outcomes.append(user.solve())
     except gf.MethodError as error:
         return refused(error)
+    except Undecided:
+        return "no reference"
     except AssertionError as error:
         raise AssertionError("\n".join([f"user model {seed}: {error}", *user.story])) from error
     finally:
