@@ -10,14 +10,9 @@ from tests.reference import DATA, load_highs
 
 ASSIGNMENTS = [f"assignment_n{size:02}" for size in (5, 10, 20, 30, 50, 100)]
 
-ERRATA = {"assignment_n30": {(12, 255): (12, 227)}}
-"""A published point that is dominated, and the point that dominates it. test_two_phase.py proves this with SciPy."""
 
-
-def published_front(name, corrected=True):
-    rows = np.loadtxt(DATA / "biobjective" / name / "front.csv", delimiter=",", skiprows=1, dtype=int).tolist()
-    errata = ERRATA.get(name, {}) if corrected else {}
-    return sorted(list(errata.get(tuple(row), row)) for row in rows)
+def published_front(name):
+    return sorted(np.loadtxt(DATA / "biobjective" / name / "front.csv", delimiter=",", skiprows=1, dtype=int).tolist())
 
 
 def epsilon_loop(network, time_limit=math.inf):

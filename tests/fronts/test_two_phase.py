@@ -50,7 +50,7 @@ def test_the_published_end_of_assignment_n30_is_dominated():
     matrix[network.tail, network.head] = 10_000 * network.cost + network.cost2
     matrix = matrix[np.ix_(np.unique(network.tail), np.unique(network.head))]
     assert divmod(matrix[linear_sum_assignment(matrix)].sum(), 10_000) == (12, 227)
-    assert published_front("assignment_n30", corrected=False)[0] == [12, 255]
+    assert published_front("assignment_n30")[0] == [12, 227]  # the data's correction of the published (12, 255)
 
 
 @pytest.mark.parametrize(("name", "seed", "divisor"), [("N01", 1, 1), ("G01", 2, 12), ("F02", 3, 25)])
