@@ -1,5 +1,6 @@
 """The least flow cost as a function of the designs, with its tangents."""
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,6 +60,8 @@ class FlowValue:
         self._possible = bool((self._lower <= sizing.sized_capacity(sizing.most)).all())
         self.least = sizing.needed(self._lower)
         self.floor = -np.inf
+        self._pays = bool(distinct(network.cost).min(initial=0) < 0)
+        self._modest: FlowValue | None = None
         costs = np.abs(distinct(network.cost))
         self._has_penalties = bool(costs.max(initial=0) > _PENALTY * costs[costs > 0].min(initial=np.inf))
 
@@ -67,6 +70,10 @@ class FlowValue:
         status = self._run(levels, control)
         if status not in ("optimal", "infeasible") or not self._possible:
             return Evaluation(status)
+        if status == "optimal" and self._may_hide_a_shortfall():
+            modest = self._without_rewards().at(levels, control, keep_prices)
+            if not modest.feasible:
+                return modest
         feasible, prices = status == "optimal", engine.kernel.prices()
         rents = rents_of(engine.network, sizing.arcs, prices, engine.sets, float(feasible))
         rents[self._capacity[sizing.arcs] == np.inf] = 0.0
@@ -82,6 +89,17 @@ class FlowValue:
             # The basis may run a hair below 0 on such an arc, and so earn what no flow can.
             value = max(value, float(engine.network.cost @ engine.flow()))
         return Evaluation(status, value, intercept, slope, *((prices, rents) if keep_prices else ()))
+
+    def _may_hide_a_shortfall(self) -> bool:
+        """Flows that pay can be so large that a small demand is within the simplex's tolerance of them."""
+        return self._pays and self._engine.kernel.largest > 1e5 * self.sizing.typical_flow
+
+    def _without_rewards(self) -> "FlowValue":
+        if self._modest is None:
+            sizing, network = copy.copy(self.sizing), self.sizing.network
+            sizing.network = network.replace(cost=np.abs(network.cost))
+            self._modest = FlowValue(sizing)
+        return self._modest
 
     def solve(self, levels: Floats) -> Result:
         """The flow at these levels, however long it takes, as a result of the network without designs."""

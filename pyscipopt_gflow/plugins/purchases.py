@@ -59,6 +59,7 @@ class Purchases:
         gate = model.addVar(name)
         # Flows as large as a big M fail this absolute test of an LP's rows. What it lets pass can only lower a bound.
         model.setParam("lp/checkprimfeas", False)
+        model.setParam("constraints/fixedvar/enabled", False)  # at that size it can add the same row for ever
         model.addConsIndicator(gate <= 0, self._switch(design), activeone=False, name=f"{name}_closed")
         # Marked modifiable, these rows are safe from presolve, which would put the big M back into the LP.
         if 0 < size * max(most, 1.0) < model.infinity():

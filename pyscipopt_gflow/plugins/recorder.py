@@ -2,8 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
-from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE, Eventhdlr
+from pyscipopt import SCIP_EVENTTYPE, SCIP_LPSOLSTAT, SCIP_STAGE, Eventhdlr
 
+from ..algorithms.paths.oracle import NotConverged
 from .guard import guarded
 
 if TYPE_CHECKING:
@@ -17,6 +18,9 @@ _STATUSES = {
     "timelimit": "time_limit",
     "gaplimit": "gap_limit",
 }
+LOST_RAY = "SCIP dropped a node with an unbounded LP, so the model may be unbounded. Give its variables bounds."
+_MOST_LOST_RAYS = 20
+"""No bound prunes such a search, so it would go through every whole point."""
 # Python sees Ctrl-C, and shows progress, only while it runs: hence so many events.
 _EVENTS = (
     SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.LPEVENT | SCIP_EVENTTYPE.PRESOLVEROUND
@@ -40,6 +44,8 @@ class Recorder(Eventhdlr):
         self.status: str | None = None
         self.primal: float | None = None
         self.dual: float | None = None
+        self.lost_rays: set[int] = set()
+        """The nodes whose last LP was unbounded, and that got no verdict. SCIP can drop such a node in silence."""
         self.seconds = 0.0
         self.has_integers = False
         self._copied_objective: float | None = None
@@ -52,13 +58,24 @@ class Recorder(Eventhdlr):
 
     @guarded()
     def eventinitsol(self) -> None:
+        self.lost_rays.clear()
         self._copy_best()
 
     @guarded()
     def eventexec(self, event: Any) -> None:
         if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
             self._copy_best()
+        elif self.model.getStage() == SCIP_STAGE.SOLVING and not self.model.inProbing():
+            self._follow_rays(event.getType())
         self.pulse()
+
+    def _follow_rays(self, kind: int) -> None:
+        if kind & SCIP_EVENTTYPE.LPEVENT and self.model.getLPSolstat() == SCIP_LPSOLSTAT.UNBOUNDEDRAY:
+            self.lost_rays.add(self.model.getNNodes())
+            if len(self.lost_rays) > _MOST_LOST_RAYS:
+                raise NotConverged(LOST_RAY)
+        elif self.lost_rays:
+            self.lost_rays.discard(self.model.getNNodes())
 
     def eventexitsol(self) -> None:
         self._read_status()

@@ -30,6 +30,7 @@ from ..plugins import (
     ValueMaster,
 )
 from ..plugins.base_master import OutOfTime
+from ..plugins.recorder import LOST_RAY
 from ..plugins.safety.whole_model import is_feasible
 from ..plugins.start import Start
 from .choice import STARTS
@@ -154,6 +155,9 @@ class Attachment:
         if result.status == "optimal" and _drowns_in_penalties(result):
             result.status = "numerical_error"
             result.notes.append("Beside such penalties, SCIP cannot tell the other costs apart.")
+        if recorder.lost_rays and recorder.status != "undecided" and result.status in ("optimal", "infeasible"):
+            result.status, result.diagnosis = "numerical_error", None
+            result.notes.append(LOST_RAY)
         if result.status == "numerical_error":
             result.bound = None
         result = stamp(result, master._method, control)

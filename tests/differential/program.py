@@ -187,14 +187,21 @@ class Program:
             status, point = self._run(cost, rows, True, presolve)
         if status == "kOptimal":
             return Answer("optimal", float(cost @ point), point)
-        if status != "kInfeasible" and status not in ("kUnbounded", "kUnboundedOrInfeasible", "kUnknown"):
-            raise Undecided(status)
-        if status == "kInfeasible":
+        if status == "kInfeasible" and not any(BIG <= row.most < INF for row in rows):
             return Answer("infeasible")
-        feasible = self._run(0 * cost, rows, True, presolve)[0] == "kOptimal"
-        if feasible and status == "kUnknown":
+        if not self._is_feasible(rows, presolve):
+            return Answer("infeasible")
+        if status not in ("kUnbounded", "kUnboundedOrInfeasible"):
             raise Undecided(status)
-        return Answer("unbounded" if feasible else "infeasible")
+        return Answer("unbounded")
+
+    def _is_feasible(self, rows, presolve):
+        """Asked without costs and without the huge sides, beside which HiGHS loses solutions."""
+        modest = [row._replace(most=INF) if row.most >= BIG else row for row in rows]
+        status, point = self._run(np.zeros(len(self.cost)), modest, True, presolve)
+        if status != "kInfeasible" and not (status == "kOptimal" and all(row.holds(point, 1e-6) for row in rows)):
+            raise Undecided(status)
+        return status == "kOptimal"
 
     def _run(self, cost, rows, whole, presolve):
         highs = highspy.Highs()

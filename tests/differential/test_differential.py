@@ -15,3 +15,25 @@ def test_against_highs(run, first):
     outcomes = Counter(run(seed) for seed in range(first, first + BATCH))
     assert outcomes["optimal"] > BATCH / 2
     assert outcomes["numerical_error"] + outcomes["no reference"] <= 2
+
+
+@pytest.mark.parametrize(
+    ("run", "seed", "outcome"),
+    [
+        pytest.param(user_models.run, 1970, "optimal", id="an indicator's slack without presolve"),
+        pytest.param(user_models.run, 3966, "optimal", id="a big M is no typical flow"),
+        pytest.param(user_models.run, 5357, "optimal", id="twoopt"),
+        pytest.param(user_models.run, 7205, "optimal", id="SOS1 tightens bounds"),
+        pytest.param(user_models.run, 22761, "optimal", id="an indicator's dual reductions"),
+        pytest.param(user_models.run, 104209, "infeasible", id="a shortfall beside huge flows"),
+        pytest.param(user_models.run, 113792, "numerical_error", id="a dropped unbounded node"),
+        pytest.param(user_models.run, 114594, "optimal", id="SOS2 on a ray"),
+        pytest.param(user_models.run, 117968, "infeasible", id="SOS2 on a multi-aggregated variable"),
+        pytest.param(user_models.run, 118520, "optimal", id="a stored solution and a cardinality constraint"),
+        pytest.param(user_models.run, 119744, "unbounded", id="SOS1 on a ray"),
+        pytest.param(units.run, 102456, "optimal", id="the same row for ever"),
+    ],
+)
+def test_what_the_soak_has_found(run, seed, outcome):
+    """A change to the generators gives these seeds other models."""
+    assert run(seed) == outcome

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, SCIP_STAGE, Conshdlr, Eventhdlr, Model
+from pyscipopt import SCIP_EVENTTYPE, SCIP_LPSOLSTAT, SCIP_RESULT, SCIP_STAGE, Conshdlr, Eventhdlr, Model
 
 from ...model.errors import MethodError
 from .allowlist import WITH_FLOWS, WITH_LAZY_ROWS, beside_a_pricer, plugin_names
-from .cardinality import restate_cardinalities
 from .native import Hooks
+from .workarounds import branch_on_ray, protect_sos2, restate_cardinalities
 
 _NAME = "gflow_guard"
 _STEPS = SCIP_EVENTTYPE.PRESOLVEROUND | SCIP_EVENTTYPE.NODEFOCUSED
@@ -116,6 +116,7 @@ class ModelGuard(Conshdlr):
                 member.strengthen()
             if not self._ours_alone:
                 restate_cardinalities(self.model)
+                protect_sos2(self.model)
 
     def consexitpre(self, constraints: Any) -> None:
         self._enforce()
@@ -125,13 +126,15 @@ class ModelGuard(Conshdlr):
         return {"result": SCIP_RESULT.INFEASIBLE if refused else SCIP_RESULT.FEASIBLE}
 
     def consenfolp(self, *_: Any) -> dict[str, Any]:
-        return postpone(self.model) if self.refusal else {"result": SCIP_RESULT.FEASIBLE}
+        if not self.refusal and self.model.getLPSolstat() == SCIP_LPSOLSTAT.UNBOUNDEDRAY and branch_on_ray(self.model):
+            return {"result": SCIP_RESULT.BRANCHED}
+        return self.consenfops()
 
     def consenfops(self, *_: Any) -> dict[str, Any]:
-        return self.consenfolp()
+        return postpone(self.model) if self.refusal else {"result": SCIP_RESULT.FEASIBLE}
 
     def consenforelax(self, *_: Any) -> dict[str, Any]:
-        return self.consenfolp()
+        return self.consenfops()
 
 
 class _Steps(Eventhdlr):
