@@ -38,13 +38,13 @@ class Rescaling:
         floor = max(floor, min(_SMALLEST_DEMAND / forced_amounts(original).min(initial=np.inf), 1.0))
         floor = min(floor, 1e7 / amount)
         if not keep_objective:
-            self.flow = _power_of_two(max(_factor(amount, *_FLOWS), floor))
+            self.flow = power_of_two(max(_factor(amount, *_FLOWS), floor))
             self.cost = _factor(price, *_COSTS)
         elif _factor(amount, *_FLOWS) == _factor(price, *_COSTS) == 1:
             self.flow = self.cost = 1.0
         else:
             # Their product is given, so flows and unit costs meet halfway.
-            self.flow = _power_of_two(max(min(math.sqrt(10 * amount * price), 1e5) / amount, floor))
+            self.flow = power_of_two(max(min(math.sqrt(10 * amount * price), 1e5) / amount, floor))
             self.cost = 1 / self.flow
         self.total = self.flow * self.cost
         self.level = self._level_factors(sizing)
@@ -126,8 +126,9 @@ def _unit_costs(sizing: Sizing) -> Floats:
 
 def _factor(size: float, least: float, most: float) -> float:
     """1 for a size in the range, else what brings it near to 10."""
-    return 1.0 if least <= size <= most else _power_of_two(10 / size)
+    return 1.0 if least <= size <= most else power_of_two(10 / size)
 
 
-def _power_of_two(value: float) -> float:
+def power_of_two(value: float) -> float:
+    """The nearest one, by which to scale without losing a digit."""
     return 2.0 ** round(math.log2(value))

@@ -1,11 +1,10 @@
 """A front by epsilon-constraints: the least cost under a budget on cost2 that falls step by step."""
 
-import math
 from contextlib import suppress
 
 import numpy as np
 
-from ..algorithms.rescaling import Rescaling
+from ..algorithms.rescaling import Rescaling, power_of_two
 from ..model.network import Network
 from ..model.result import Result
 from .limits import Stopped
@@ -84,7 +83,7 @@ class EpsilonSearch(Search):
 
         units = Rescaling(network)
         # SCIP's tolerance for the budget is relative only if its side is well above 1.
-        factor = 2.0 ** round(math.log2(1e3 / self._size))
+        factor = power_of_two(1e3 / self._size)
         model = Model()
         model.hideOutput()
         flow = attach(model, units.network, method=method)

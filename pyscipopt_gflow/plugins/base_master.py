@@ -24,6 +24,7 @@ from .safety.model_guard import Member, ModelGuard
 from .safety.objective import NetworkCost
 from .safety.whole_model import broken_constraint
 from .stop_guard import StopGuard
+from .values import values_in
 
 _numbers = itertools.count(1)
 _AS_STATED = 1000
@@ -200,9 +201,7 @@ class BaseMaster:
 
     def _levels(self, solution: Any) -> Floats:
         """The designs' values in a solution, or in the LP for None."""
-        if solution is None:
-            return np.array([variable.getLPSol() for variable in self._design_variables], dtype=np.float64)
-        return np.array([solution[variable] for variable in self._design_variables], dtype=np.float64)
+        return values_in(solution, self._design_variables)
 
     def _set_if_active(self, solution: Any, variable: Variable, value: float) -> None:
         """A variable that presolve has removed takes its value from the others."""

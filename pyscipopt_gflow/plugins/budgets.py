@@ -1,6 +1,5 @@
 """Budgets: ``sum(weight * flow) <= limit``, over priced and explicit arcs alike."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +8,7 @@ import numpy as np
 from pyscipopt import Constraint, Expr, Model, Variable
 from pyscipopt.scip import Solution
 
+from ..algorithms.rescaling import power_of_two
 from ..model.arrays import Floats, median
 from ..model.columns import column
 from ..model.errors import InputError
@@ -42,7 +42,7 @@ def add_budget(model: Model, name: str, weights: Floats, slack: Expr, typical_fl
     if _WEIGHTS[0] <= size <= _WEIGHTS[1]:
         row = model.addCons(slack <= 0, name, modifiable=modifiable)
         return Budget(row, weights, row)
-    unit = 2.0 ** round(math.log2(size))
+    unit = power_of_two(size)
     total = model.addVar(f"{name}_total", lb=None)
     row = model.addCons(-1.0 * total <= 0, f"{name}_sum", modifiable=modifiable)
     tiny = unit < _LEAST_WEIGHT or unit * typical_flow < _LEAST_TOTAL

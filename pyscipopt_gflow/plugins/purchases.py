@@ -12,6 +12,7 @@ from pyscipopt import Model, Variable
 
 from ..algorithms.sizing import Sizing
 from ..model.arrays import Floats, Ints
+from .values import values_in
 
 
 class Purchases:
@@ -42,9 +43,7 @@ class Purchases:
 
     def values(self, solution: Any) -> Floats:
         """The variables' values in a solution, or in the LP for None."""
-        if solution is None:
-            return np.array([variable.getLPSol() for variable in self.variables], dtype=np.float64)
-        return np.array([solution[variable] for variable in self.variables], dtype=np.float64)
+        return values_in(solution, self.variables)
 
     def values_for(self, levels: Floats, flow: Floats) -> Floats:
         """The variables' values for these designs and this flow."""

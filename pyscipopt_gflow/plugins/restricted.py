@@ -9,6 +9,7 @@ from pyscipopt import Variable
 from ..algorithms.paths.columns import Columns, Prices
 from ..model.arrays import Floats, Ints
 from .lazy_rows import Appended, CapacityRows, LazyRows, LinkingRows
+from .values import values_in
 
 if TYPE_CHECKING:
     from .master import Master
@@ -120,9 +121,7 @@ class RestrictedMaster:
 
     def values(self, solution: Any) -> Floats:
         """The columns' values in a solution, or in the LP for None."""
-        if solution is None:
-            return np.array([variable.getLPSol() for variable in self.variables], dtype=np.float64)
-        return np.array([solution[variable] for variable in self.variables], dtype=np.float64)
+        return values_in(solution, self.variables)
 
     def violated(self, family: LazyRows, solution: Any, tolerance: float) -> Ints:
         keys, load, limit = family.loads(self.values(solution), lambda: self._master._purchases.values(solution))

@@ -7,6 +7,7 @@ import numpy as np
 from pyscipopt import Model, Variable
 
 from ..algorithms.flow_value import Evaluation, FlowValue
+from ..algorithms.rescaling import power_of_two
 from ..model.arrays import Floats
 from ..model.control import Control
 from ..model.errors import MethodError
@@ -53,7 +54,7 @@ class ValueMaster(BaseMaster):
         self._centre = sizing.cheapest(self._function.sized_flow()) if self._widest.feasible else sizing.least
         # SCIP's tolerances are absolute for small numbers, and its LP loses digits on large ones.
         size = abs(self._widest.value) + float(np.abs(sizing.cost) @ self._centre) if self._widest.feasible else 0.0
-        self._unit = 2.0 ** round(float(np.log2(size / 1e4))) if size else 1.0
+        self._unit = power_of_two(size / 1e4) if size else 1.0
         self._unit = max(self._unit, 2.0**-14)  # its cost in the objective, which must stay clear of them too
         if self._widest.feasible:
             self._function.floor = self._widest.value
