@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-KERNELS := $(wildcard cython_src/*.p* cython_src/*/*) setup.py pyproject.toml
+KERNELS := $(wildcard cython_src/*/*) setup.py pyproject.toml
 
 .PHONY: demo test soak test-checked lint experiments wheel clean
 

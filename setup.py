@@ -20,12 +20,12 @@ RUNTIME = "pyscipopt_gflow.kernels._runtime"
 # Cython finds a kernel's header by the kernel's dotted name, so the headers are laid out as the package is.
 headers = Path(BUILD, "headers", "pyscipopt_gflow", "kernels")
 headers.mkdir(parents=True, exist_ok=True)
-for header in Path("cython_src").glob("*.pxd"):
+for header in Path("cython_src").rglob("*.pxd"):
     shutil.copy2(header, headers)
 
 kernels = [
     Extension(f"pyscipopt_gflow.kernels.{source.stem}", [source.as_posix()], extra_compile_args=FLAGS)
-    for source in sorted(Path("cython_src").glob("*.pyx"))
+    for source in sorted(Path("cython_src").rglob("*.pyx"))
 ]
 
 setup(
@@ -33,7 +33,7 @@ setup(
         [*kernels, Extension(RUNTIME, ["_runtime.c"], extra_compile_args=FLAGS)],
         shared_utility_qualified_name=RUNTIME,
         build_dir=BUILD,
-        include_path=[f"{BUILD}/headers", "cython_src"],
+        include_path=[f"{BUILD}/headers", "cython_src/common"],
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,

@@ -207,7 +207,7 @@ class _WarmSolver:
 
 
 def _same_structure(old: Network, new: Network) -> bool:
-    if new._has_designs or new.commodities:
+    if new.has_designs or new.commodities:
         return False
     arrays = ("tail", "head", "gain", "equal_set", "cost2", "_balance_codes")
     names = ("node_names", "arc_names", "equal_set_names")

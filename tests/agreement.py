@@ -15,7 +15,7 @@ def assert_agrees(network, result, expected=None):
         assert result.objective == pytest.approx(objective, rel=1e-6, abs=1e-6)
         assert result.bound == pytest.approx(objective, rel=1e-6, abs=1e-6)
         assert {"feasibility", "cost"} <= set(result.check.verified)
-        if not network._has_designs and not network.commodities:
+        if not network.has_designs and not network.commodities:
             assert "optimality" in result.check.verified
     elif status == "infeasible":
         assert result.diagnosis.shortfall > 0

@@ -45,7 +45,7 @@ def best_bound(network: Network, *prices: Floats) -> float | None:
 
 def lagrangian_bound(network: Network, prices: Floats) -> float | None:
     """A lower bound on the cost of any flow within the network's plain bounds. Valid for any prices."""
-    least, most = network._outflow_range()
+    least, most = network.outflow_range
     sets = EqualSets(network)
     bound = _least(-prices, least, most)
     for part in chunks(network.num_arcs):

@@ -2,16 +2,19 @@
 
 import dataclasses
 import math
+from typing import Any
 
 import numpy as np
 
 from ..model.arrays import Floats, distinct, median
 from ..model.control import Control
+from ..model.derived import Derived
 from ..model.network import Network
+from ..model.reports import Path
 from ..model.result import Result
 from ..model.tolerances import flow_unit
-from .flow_bounds import forced_amounts
-from .sizing import Sizing
+from .designs.flow_bounds import forced_amounts
+from .designs.sizing import Sizing
 
 _FLOWS, _COSTS, _SIZES = (0.25, 1e6), (1e-2, 1e7), (1e-2, 1e3)
 """The ranges of typical flows, unit costs and sizes of continuous designs in which a network is left as it is."""
@@ -37,7 +40,9 @@ class Rescaling:
         # Nor so far that a small demand among large ones would drown.
         floor = max(floor, min(_SMALLEST_DEMAND / forced_amounts(original).min(initial=np.inf), 1.0))
         floor = min(floor, 1e7 / amount)
-        if not keep_objective:
+        if distinct(original.integer).any():  # whole flows fix the unit
+            self.flow, self.cost = 1.0, 1.0 if keep_objective else _factor(price, *_COSTS)
+        elif not keep_objective:
             self.flow = power_of_two(max(_factor(amount, *_FLOWS), floor))
             self.cost = _factor(price, *_COSTS)
         elif _factor(amount, *_FLOWS) == _factor(price, *_COSTS) == 1:
@@ -64,22 +69,20 @@ class Rescaling:
         return factors[:count]
 
     def _scaled(self) -> Network:
-        network = self.original._snapshot()
-        factors = {"lower": self.flow, "capacity": self.flow, "cost": self.cost, "fixed_cost": self.total}
-        for name, factor in factors.items():
-            values = network._arcs[name]
-            network._arcs[name] = np.broadcast_to(distinct(values) * factor, len(values))
+        network = self.original
+        factors = {"lower": self.flow, "capacity": self.flow, "lower_if_open": self.flow}
+        arcs: dict[str, Any] = {
+            name: np.broadcast_to(distinct(getattr(network, name)) * factor, network.num_arcs)
+            for name, factor in (factors | {"cost": self.cost, "fixed_cost": self.total}).items()
+        }
         if network.designs:
-            network._arcs["per_unit"] = network.per_unit * (self.flow / np.append(self.level, 1.0))[network.design]
-        network._nodes["supply"] = network.supply * self.flow
-        network._designs = [
+            arcs["per_unit"] = network.per_unit * (self.flow / np.append(self.level, 1.0))[network.design]
+        designs = [
             dataclasses.replace(design, cost=design.cost * self.total / k, min=design.min * k, max=design.max * k)
             for design, k in zip(network.designs, self.level.tolist(), strict=True)
         ]
-        network._commodities = {
-            c.name: dataclasses.replace(c, demand=c.demand * self.flow) for c in network.commodities
-        }
-        return network
+        commodities = [dataclasses.replace(c, demand=c.demand * self.flow) for c in network.commodities]
+        return Derived(network, supply=network.supply * self.flow, designs=designs, commodities=commodities, **arcs)
 
     def watching(self, control: Control) -> Control:
         return control if self.total == 1 else control.scaled(1 / self.total)
@@ -89,7 +92,12 @@ class Rescaling:
         result.network = self.original
         if self.network is self.original:
             return result
-        factors = {"_flow": self.flow, "commodity_flow": self.flow, "objective": self.total, "bound": self.total}
+        if result.has_solution:
+            paths = result.paths if result.has_paths else None
+            result.flow = result.flow / self.flow
+            if paths is not None:
+                result.paths = [self.restore_path(path) for path in paths]
+        factors = {"commodity_flow": self.flow, "objective": self.total, "bound": self.total}
         for name, factor in {**factors, "prices": self.cost, "capacity_prices": self.cost}.items():
             if getattr(result, name) is not None:
                 setattr(result, name, getattr(result, name) / factor)
@@ -99,6 +107,12 @@ class Rescaling:
         if "start_objective" in result.statistics:
             result.statistics["start_objective"] /= self.total
         return result
+
+    def restore_path(self, path: Path) -> Path:
+        flows, sent, delivered = tuple(flow / self.flow for flow in path.flows), path.sent, path.delivered
+        return dataclasses.replace(
+            path, flows=flows, sent=sent / self.flow, delivered=delivered / self.flow, cost=path.cost / self.total
+        )
 
 
 def ordinary_cost(network: Network) -> float:

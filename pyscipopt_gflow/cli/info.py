@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _facts(network: Network) -> dict[str, Any]:
-    supply, free = network.supply, network._balance_codes == FREE
+    supply, free = network.supply, network.balance_codes == FREE
     linked = np.zeros(network.num_nodes, bool)
     linked[network.tail] = linked[network.head] = True
     return {

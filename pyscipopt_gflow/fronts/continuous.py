@@ -7,7 +7,7 @@ all along the front. Each level runs back the way that the last one came, so a w
 
 import numpy as np
 
-from ..algorithms.simplex import suits_simplex
+from ..algorithms.simplex.engine import suits_simplex
 from ..model.arrays import Floats
 from .weighted import Search, Solution, measure, normal, side, weighted
 
@@ -22,7 +22,7 @@ class ContinuousSearch(Search):
         from ..solving import NetworkSimplex
 
         network = self.front.network
-        warm = suits_simplex(network) and not network._has_designs and not network.commodities
+        warm = suits_simplex(network) and not network.has_designs and not network.commodities
         self._simplex = NetworkSimplex(network) if warm else None
         self._find_ends()
         self._split_segments()

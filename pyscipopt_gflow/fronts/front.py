@@ -1,6 +1,7 @@
 """The answer to a problem with two objectives."""
 
 from collections.abc import Iterator
+from copy import copy
 from os import PathLike
 from typing import Any
 
@@ -33,7 +34,7 @@ class Front:
     """
 
     def __init__(self, network: Network, kind: str) -> None:
-        self.network = network._snapshot()
+        self.network = copy(network)
         self.kind = kind
         self.status = "optimal"
         self.resolution: float | None = None
@@ -87,7 +88,7 @@ class Front:
             commodity_flow=shares,
             **self._purchases.get(anchor, {}),
         )
-        result._decompose = paths_of
+        result.decompose = paths_of
         return result
 
     def to_dict(self) -> dict[str, Any]:
@@ -143,7 +144,7 @@ class Front:
     def _keep(self, result: Result) -> int:
         """Store a solver's solution as an anchor, and return its number."""
         anchor = self._flows.add(result.flow)
-        if self.network._has_designs:
+        if self.network.has_designs:
             self._purchases[anchor] = {"designs": result.designs, "opened": result.opened}
         if result.commodity_flow is not None:
             self._commodity_flows.add(result.commodity_flow.ravel())

@@ -23,7 +23,7 @@ AnyRanking = TypeVar("AnyRanking", bound=Ranking)
 def obstacle(network: Network, objectives: tuple[str, ...]) -> str | None:
     """What keeps the network from being pure and integer, if anything does."""
     for present, what in (
-        (network._has_designs, "designs or fixed costs"),
+        (network.has_designs, "designs or fixed costs"),
         (network.commodities, "commodities"),
         ((network.equal_set >= 0).any(), "equal sets"),
     ):
@@ -55,7 +55,7 @@ class PureProblem:
 
     def __init__(self, network: Network, objectives: tuple[str, ...]) -> None:
         self.arcs, self.root = network.num_arcs, network.num_nodes
-        least, most = network._outflow_range()
+        least, most = network.outflow_range
         free = np.isinf(most)
         if not free.any() and most.sum() == 0:
             least = most

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from copy import copy
 
 import numpy as np
 
@@ -34,14 +35,14 @@ def best_flows(network: Network, *, check: bool = True) -> Iterator[Result]:
         raise MethodError(
             f"Flows can be ranked only with gains of 1 and whole numbers, but {reason}. Use solve for the best flow."
         )
-    return _results(network._snapshot(), PureProblem(network, ("cost",)), check)
+    return _results(copy(network), PureProblem(network, ("cost",)), check)
 
 
 def _results(network: Network, problem: PureProblem, check: bool) -> Iterator[Result]:
     for shifted in _ranked(problem):
         flow, (cost, _) = problem.restore(shifted)
         result = Result(network, "optimal", method="ranking", objective=float(cost * int(problem.unit[0])), flow=flow)
-        result._decompose = paths_of
+        result.decompose = paths_of
         if check:
             result.check = check_result(network, result)
             if not result.check:

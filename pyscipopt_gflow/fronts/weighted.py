@@ -67,7 +67,7 @@ class Search(ABC):
 def weighted(network: Network, first: float, second: float) -> Network:
     """The network whose cost is ``first * cost + second * cost2``. Designs and fixed costs belong to the first."""
     combined = network.replace(cost=first * network.cost + second * network.cost2)
-    if first == 1 or not network._has_designs:
+    if first == 1 or not network.has_designs:
         return combined
     combined = combined.replace(fixed_cost=first * network.fixed_cost)
     combined._designs = [dataclasses.replace(design, cost=first * design.cost) for design in network.designs]

@@ -75,7 +75,7 @@ def compact_program(network: Network) -> Program:
     if network.commodities:
         _add_commodities(program, network)
     else:
-        _add_balances(program, network, "node", 0, *network._outflow_range())
+        _add_balances(program, network, "node", 0, *network.outflow_range)
     return program
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..model.columns import FREE
+from ..model.derived import Derived
 from ..model.errors import InputError, ItemError
 from ..model.network import Network
 from .csvout import write_csv
@@ -72,15 +73,14 @@ def network_from_links(links: Sheet) -> Network:
         if name.upper() in _FREE_NODES and name not in _FREE_NODES:
             row = int(np.argmax((tail == node) | (head == node)))
             warn(f"{links.place(row)}: {name!r} is an ordinary node. Write {name.upper()} if it is meant to be free.")
-    network._counted_at_head = True
-    return network
+    return Derived(network, counted_at_head=True)
 
 
 def write_calvin(network: Network, path: Path) -> None:
     refuse_extras(network, path, "CALVIN")
     refuse_unfit_names(network, path)
     named_free = np.array([name in _FREE_NODES for name in network.node_names], dtype=bool)
-    unfit = (named_free != (network._balance_codes == FREE)) | (network.supply != 0) & ~named_free
+    unfit = (named_free != (network.balance_codes == FREE)) | (network.supply != 0) & ~named_free
     refuse_nodes(network, path, unfit, "CALVIN has no supplies, and its free nodes are SOURCE and SINK")
     tails, heads = arc_ends(network).values()
     pieces = _pieces_in_names(network, tails, heads)

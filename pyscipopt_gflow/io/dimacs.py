@@ -202,14 +202,14 @@ def write_dimacs(network: Network, path: Path, *, with_sets: bool = False) -> No
     warn_of_lost_names(
         path,
         format,
-        nodes=not _are_positions(network._node_names),
+        nodes=not _are_positions(network.node_names),
         arcs=has_arc_names(network),
-        equal_sets=not _are_positions(network._set_names),
+        equal_sets=not _are_positions(network.equal_set_names),
     )
 
 
 def _refuse_balances(network: Network, path: Path, all_exact: bool) -> None:
-    supply, codes = network.supply, network._balance_codes
+    supply, codes = network.supply, network.balance_codes
     unfit = (codes == FREE) | (codes == AT_MOST) & (supply < 0)
     # Without gains, supplies that equal the demands are used up under either balance.
     if (distinct(network.gain) != 1).any() or math.fsum(supply[supply != 0]) != 0:

@@ -34,7 +34,7 @@ def refuse_nodes(network: Network, path: Path, unfit: Flags, rule: str) -> None:
 
 
 def has_arc_names(network: Network) -> bool:
-    return not isinstance(network._arc_names.stored, int) and any(network.arc_names)
+    return not isinstance(network.arc_names.stored, int) and any(network.arc_names)
 
 
 def warn_of_lost_names(path: Path, format: str, **lost: bool) -> None:

@@ -98,7 +98,7 @@ def _tables(result: Result) -> Iterator[tuple[str, Columns]]:
 def _flows(result: Result) -> Columns:
     network = result.network
     table: Columns = {**arc_ends(network), "flow": result.flow}
-    if network._counted_at_head or (distinct(network.gain) != 1).any():
+    if network.counted_at_head or (distinct(network.gain) != 1).any():
         table["flow_at_head"] = result.flow_at_head
     if has_arc_names(network):
         table["name"] = network.arc_names

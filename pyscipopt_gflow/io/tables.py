@@ -142,7 +142,7 @@ def tables_of(network: Network, path: Path) -> dict[str, Columns]:
     if network.equal_set_names:
         arcs["equal_set"] = names_at(network.equal_set_names, network.equal_set)
     nodes: Columns = {"node": network.node_names, "supply": network.supply}
-    if (network._balance_codes != balance_codes(None, network.supply)).any():
+    if (network.balance_codes != balance_codes(None, network.supply)).any():
         nodes["balance"] = network.balance
     tables = {"arcs": arcs, "nodes": nodes}
     if network.designs:
@@ -167,8 +167,8 @@ def arc_ends(network: Network, arcs: Ints | slice = slice(None)) -> Columns:
 
 
 def refuse_unfit_names(network: Network, path: Path) -> None:
-    stored = [names.stored for names in (network._node_names, network._arc_names, network._set_names)]
-    others = [*network._design_names, *network._commodities]
+    stored = [names.stored for names in (network.node_names, network.arc_names, network.equal_set_names)]
+    others = [*network.design_names, *(commodity.name for commodity in network.commodities)]
     for name in chain(others, *(names for names in stored if isinstance(names, list))):
         if name != name.strip() or "\0" in name or "\ufeff" in name or len(name) > 32_000:
             raise InputError(

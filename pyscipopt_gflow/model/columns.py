@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import Floats, Ints, is_constant, read_only
+from .arrays import Flags, Floats, Ints, is_constant, read_only
 from .errors import InputError, ItemError, suggest
 
 MAX_COUNT = 1_000_000_000
@@ -23,6 +23,8 @@ NUMBER_DEFAULTS = {
     "fixed_cost": 0.0,
     "per_unit": 1.0,
     "cost2": 0.0,
+    "lower_if_open": 0.0,
+    "length": 0.0,
 }
 
 
@@ -39,6 +41,14 @@ def column(values: ArrayLike, size: int, dtype: type, name: str, copy: bool) -> 
     if is_constant(array):
         return np.broadcast_to(array[0], size)
     return read_only(array.copy() if copy else np.ascontiguousarray(array))
+
+
+def flags(values: ArrayLike, size: int, name: str, copy: bool) -> Flags:
+    """A column of truth values. Anything but true, false, 1 and 0 is refused."""
+    array = np.asarray(values)
+    if array.size and (array.dtype.kind not in "biuf" or not ((array == 0) | (array == 1)).all()):
+        raise InputError(f"{name} must hold True or False.")
+    return column(array, size, np.bool_, name, copy)
 
 
 def positions(values: ArrayLike, size: int, name: str, copy: bool, least: int = 0) -> Ints:

@@ -2,6 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
 
 from .errors import InputError, suggest
 
@@ -48,12 +51,19 @@ class Design:
 
 @dataclass(frozen=True)
 class Commodity:
-    """``demand`` units must arrive at the node ``destination`` from the node ``origin``."""
+    """``demand`` units must arrive at the node ``destination`` from the node ``origin``.
+
+    If it is ``unsplittable``, one path carries all of it. Each of its paths has at most ``max_arcs`` arcs, whose
+    lengths add up to at most ``max_length``. With any of these path rules, no path visits a node twice.
+    """
 
     name: str
     origin: str
     destination: str
     demand: float
+    unsplittable: bool = False
+    max_arcs: int | None = None
+    max_length: float | None = None
 
     def __post_init__(self) -> None:
         where = f"commodity {self.name!r}"
@@ -62,6 +72,32 @@ class Commodity:
             raise InputError(f"{where}: the demand is {self.demand}. Give a finite number, 0 or more.")
         if self.origin == self.destination:
             raise InputError(f"{where}: origin and destination are both {self.origin!r}. Correct one.")
+        object.__setattr__(self, "unsplittable", truth(self.unsplittable, f"{where}: unsplittable"))
+        arcs, length = (_limit(getattr(self, name), f"{where}: {name}") for name in ("max_arcs", "max_length"))
+        if arcs is not None and (arcs < 1 or not arcs.is_integer()):
+            raise InputError(f"{where}: max_arcs is {arcs:g}. Give a whole number, 1 or more, or none for no limit.")
+        object.__setattr__(self, "max_arcs", None if arcs is None else int(arcs))
+        object.__setattr__(self, "max_length", length)
+
+    @property
+    def path_rules(self) -> tuple[str, ...]:
+        """The names of those that it has."""
+        return ("unsplittable",) * self.unsplittable + tuple(
+            name for name in ("max_arcs", "max_length") if getattr(self, name) is not None
+        )
+
+
+def _limit(value: object, where: str) -> float | None:
+    limit = math.inf if value is None else number(value, where)
+    if not limit >= 0:
+        raise InputError(f"{where} is {limit:g}. Give a number, 0 or more, or none for no limit.")
+    return None if limit == math.inf else limit
+
+
+def truth(value: object, where: str) -> bool:
+    if not isinstance(value, Real | np.bool_) or value not in (0, 1):
+        raise InputError(f"{where} is {value!r}. Give True or False.")
+    return bool(value)
 
 
 def number(value: object, where: str) -> float:

@@ -4,13 +4,13 @@ import copy as copying
 import math
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import rules
-from .arrays import Floats, Ints, distinct, read_only
+from .arrays import Flags, Floats, Ints, distinct, read_only
 from .columns import (
     AT_MOST,
     BALANCES,
@@ -20,11 +20,12 @@ from .columns import (
     NUMBER_DEFAULTS,
     balance_codes,
     column,
+    flags,
     name_list,
     positions,
     unknown_balance,
 )
-from .designs import Commodity, Design, number
+from .designs import Commodity, Design, number, truth
 from .errors import GflowWarning, InputError, ItemError, suggest
 from .names import Names
 from .table import Table
@@ -34,18 +35,19 @@ _ARC_TYPES = {
     "head": np.int32,
     "design": np.int32,
     "equal_set": np.int32,
+    "integer": np.bool_,
     **dict.fromkeys(NUMBER_DEFAULTS, np.float64),
 }
+_REPLACEABLE = (*NUMBER_DEFAULTS, "integer", "supply", "balance")
 
 
-class _ArcColumn:
-    """One read-only array with an entry for each arc."""
+def _arc_column(name: str, doc: str = "") -> NDArray[Any]:
+    """A property with one read-only entry for each arc."""
 
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._name = name
+    def read(self: "Network") -> NDArray[Any]:
+        return self._arcs[name]
 
-    def __get__(self, network: "Network | None", owner: type) -> NDArray[Any]:
-        return self if network is None else network._arcs[self._name]  # type: ignore[return-value]
+    return cast(NDArray[Any], property(read, doc=doc))
 
 
 class Network:
@@ -78,19 +80,20 @@ class Network:
         "_set_names",
     )
 
-    tail = _ArcColumn()
-    head = _ArcColumn()
-    cost = _ArcColumn()
-    gain = _ArcColumn()
-    lower = _ArcColumn()
-    capacity = _ArcColumn()
-    fixed_cost = _ArcColumn()
-    per_unit = _ArcColumn()
-    cost2 = _ArcColumn()
-    design = _ArcColumn()
-    """Each arc's position in :attr:`designs`, or -1."""
-    equal_set = _ArcColumn()
-    """Each arc's position in :attr:`equal_set_names`, or -1."""
+    tail = _arc_column("tail")
+    head = _arc_column("head")
+    cost = _arc_column("cost")
+    gain = _arc_column("gain")
+    lower = _arc_column("lower")
+    capacity = _arc_column("capacity")
+    fixed_cost = _arc_column("fixed_cost")
+    per_unit = _arc_column("per_unit")
+    cost2 = _arc_column("cost2")
+    lower_if_open = _arc_column("lower_if_open")
+    length = _arc_column("length")
+    integer = _arc_column("integer")
+    design = _arc_column("design", "Each arc's position in designs, or -1.")
+    equal_set = _arc_column("equal_set", "Each arc's position in equal_set_names, or -1.")
 
     def __init__(self) -> None:
         self._nodes = Table({"supply": np.empty(0), "balance": np.empty(0, np.int8)})
@@ -102,7 +105,6 @@ class Network:
         self._designs: list[Design] = []
         self._commodities: dict[str, Commodity] = {}
         self._implied_nodes: set[int] = set()
-        # CALVIN counts flow at the head of an arc, and its users expect bounds to be quoted that way.
         self._counted_at_head = False
 
     @classmethod
@@ -122,6 +124,9 @@ class Network:
         per_unit: ArrayLike = 1.0,
         equal_set: ArrayLike = -1,
         cost2: ArrayLike = 0.0,
+        integer: ArrayLike = False,
+        lower_if_open: ArrayLike = 0.0,
+        length: ArrayLike = 0.0,
         designs: Iterable[Design] = (),
         node_names: Sequence[Any] | None = None,
         arc_names: Sequence[Any] | None = None,
@@ -145,10 +150,11 @@ class Network:
             "head": np.ascontiguousarray(positions(head, size, "head", copy)),
             "design": positions(design, size, "design", copy, least=-1),
             "equal_set": positions(equal_set, size, "equal_set", copy, least=-1),
+            "integer": flags(integer, size, "integer", copy),
         }
         if capacity is None:
             capacity = np.where(distinct(arcs["design"]) < 0, np.inf, 0.0).squeeze()
-        numbers = (cost, gain, lower, capacity, fixed_cost, per_unit, cost2)
+        numbers = (cost, gain, lower, capacity, fixed_cost, per_unit, cost2, lower_if_open, length)
         for name, values in zip(NUMBER_DEFAULTS, numbers, strict=True):
             arcs[name] = column(values, size, np.float64, name, copy)
 
@@ -214,6 +220,9 @@ class Network:
         per_unit: float = 1.0,
         equal_set: Any = None,
         cost2: float = 0.0,
+        integer: bool = False,
+        lower_if_open: float = 0.0,
+        length: float = 0.0,
         **unknown: Any,
     ) -> int:
         """Add an arc between two named nodes, which are created if new. Returns its position.
@@ -225,15 +234,17 @@ class Network:
         label = repr(name) if name else f"{tail} -> {head}"
         if capacity is None:
             capacity = math.inf if design is None else 0.0
-        numbers = zip(NUMBER_DEFAULTS, (cost, gain, lower, capacity, fixed_cost, per_unit, cost2), strict=True)
-        row = {key: number(value, f"arc {label}: {key}") for key, value in numbers}
+        numbers = (cost, gain, lower, capacity, fixed_cost, per_unit, cost2, lower_if_open, length)
+        row = {key: number(value, f"arc {label}: {key}") for key, value in zip(NUMBER_DEFAULTS, numbers, strict=True)}
+        row["integer"] = truth(integer, f"arc {label}: integer")
         row["design"] = -1 if design is None else self._design_names.find(design)
         if design is not None and row["design"] < 0:
             raise InputError(
                 f"arc {label}: there is no design {design!r}. Call add_design first."
                 + suggest(str(design), self._design_names)
             )
-        rules.check_arc(row, label, self.num_arcs)
+        binary = design is not None and self._designs[int(row["design"])].type == "binary"
+        rules.check_arc(row | {"binary": binary}, label, self.num_arcs)
         if "" in (str(tail), str(head), str(equal_set)):
             raise InputError(f"arc {label}: a node or an equal set has an empty name. Give it one.")
         arc = self._arc_names.append(name)
@@ -256,9 +267,19 @@ class Network:
         """Add a :class:`Design`. Returns its position."""
         return self._register(Design(name, type, cost, min, max))
 
-    def add_commodity(self, name: str, origin: Any, destination: Any, demand: float) -> None:
+    def add_commodity(
+        self,
+        name: str,
+        origin: Any,
+        destination: Any,
+        demand: float,
+        *,
+        unsplittable: bool = False,
+        max_arcs: int | None = None,
+        max_length: float | None = None,
+    ) -> None:
         """Add a :class:`Commodity` between two nodes that exist."""
-        commodity = Commodity(str(name), str(origin), str(destination), demand)
+        commodity = Commodity(str(name), str(origin), str(destination), demand, unsplittable, max_arcs, max_length)
         if commodity.name in self._commodities:
             raise InputError(f"Two commodities are named {commodity.name!r}. Rename one of them.")
         self.node_index(origin)
@@ -266,30 +287,35 @@ class Network:
         self._commodities[commodity.name] = commodity
 
     def replace(self, **arrays: Any) -> "Network":
-        """A copy with a new ``supply``, ``balance`` or numeric arc attribute. The rest is shared.
+        """A copy with a new ``supply``, ``balance``, ``integer`` or numeric arc attribute. The rest is shared.
 
         Give an array, one value for all, or a dict for some arcs or nodes. A new supply leaves the balances alone.
         """
-        network = self._snapshot()
+        network = Network()
+        for slot in Network.__slots__:
+            setattr(network, slot, copying.copy(getattr(self, slot)))
         arrays = {name: self._with_changes(name, values) for name, values in arrays.items()}
         for name, values in arrays.items():
             if name in NUMBER_DEFAULTS:
                 network._arcs[name] = column(values, self.num_arcs, np.float64, name, copy=True)
             elif name == "supply":
                 network._nodes[name] = column(values, self.num_nodes, np.float64, name, copy=True)
+            elif name == "integer":
+                network._arcs[name] = flags(values, self.num_arcs, name, copy=True)
             elif name != "balance":
-                known = [*NUMBER_DEFAULTS, "supply", "balance"]
+                known = _REPLACEABLE
                 raise InputError(f"{name!r} cannot be replaced. Use {', '.join(known)}." + suggest(name, known))
         if "balance" in arrays:
             network._nodes["balance"] = balance_codes(arrays["balance"], network.supply)
-        network._check_numbers(arcs=not arrays.keys().isdisjoint(NUMBER_DEFAULTS))
+        if arrays:
+            network._check_numbers(arcs=not arrays.keys().isdisjoint(NUMBER_DEFAULTS))
         return network
 
     def _with_changes(self, name: str, changes: Any) -> Any:
-        if not isinstance(changes, Mapping) or name not in (*NUMBER_DEFAULTS, "supply", "balance"):
+        if not isinstance(changes, Mapping) or name not in _REPLACEABLE:
             return changes
         values = getattr(self, name).tolist()
-        position = self.arc_index if name in NUMBER_DEFAULTS else self.node_index
+        position = self.node_index if name in ("supply", "balance") else self.arc_index
         for item, value in changes.items():
             values[position(item)] = value
         return values
@@ -309,7 +335,7 @@ class Network:
     @property
     def balance(self) -> NDArray[np.str_]:
         """``exact``, ``at_most`` or ``free`` for each node."""
-        return read_only(np.array(BALANCES)[self._balance_codes])
+        return read_only(np.array(BALANCES)[self.balance_codes])
 
     @property
     def designs(self) -> tuple[Design, ...]:
@@ -320,16 +346,16 @@ class Network:
         return tuple(self._commodities.values())
 
     @property
-    def node_names(self) -> Sequence[str]:
+    def node_names(self) -> Names:
         return self._node_names
 
     @property
-    def arc_names(self) -> Sequence[str]:
+    def arc_names(self) -> Names:
         """Empty text for an arc without a name."""
         return self._arc_names
 
     @property
-    def equal_set_names(self) -> Sequence[str]:
+    def equal_set_names(self) -> Names:
         return self._set_names
 
     def node_index(self, name: Any) -> int:
@@ -364,28 +390,54 @@ class Network:
         counts += [extra for extra in extras if extra[0]]
         return f"<Network: {', '.join(f'{n:,} {one if n == 1 else many}' for n, one, many in counts)}>"
 
+    def __copy__(self) -> "Network":
+        """The network as it is now, safe from later additions. Arrays are shared."""
+        return self.replace()
+
+    # For the package itself: the reference does not list these.
+
     @property
-    def _balance_codes(self) -> Ints:
+    def design_names(self) -> Names:
+        return self._design_names
+
+    @property
+    def balance_codes(self) -> Ints:
         return self._nodes["balance"]
 
     @property
-    def _has_designs(self) -> bool:
-        """Whether anything is bought besides flow: a design or a fixed charge."""
-        return bool(self._designs) or bool(distinct(self.fixed_cost).any())
+    def counted_at_head(self) -> bool:
+        """Whether it came from CALVIN, whose users expect flows and bounds to be quoted at the head of an arc."""
+        return self._counted_at_head
 
-    def _outflow_range(self) -> tuple[Floats, Floats]:
+    @property
+    def switched(self) -> Flags:
+        """The arcs with a binary of their own: those with a fixed cost, or with ``lower_if_open`` and no design."""
+        own = (distinct(self.fixed_cost) != 0) | (distinct(self.lower_if_open) > 0) & (distinct(self.design) < 0)
+        return np.broadcast_to(own, self.num_arcs)
+
+    @property
+    def has_designs(self) -> bool:
+        """Whether anything is decided besides flow: a design, or whether an arc is open."""
+        return bool(self._designs) or bool(distinct(self.switched).any())
+
+    @property
+    def has_path_rules(self) -> bool:
+        return any(commodity.path_rules for commodity in self._commodities.values())
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether nothing has to be whole: no design, switch, flow or choice of a single path."""
+        whole = any(design.type != "continuous" for design in self._designs)
+        single = any(commodity.unsplittable for commodity in self._commodities.values())
+        return not (whole or single or distinct(self.switched).any() or distinct(self.integer).any())
+
+    @property
+    def outflow_range(self) -> tuple[Floats, Floats]:
         """The least and the most net outflow of each node."""
-        supply, code = self.supply, self._balance_codes
+        supply, code = self.supply, self.balance_codes
         least = np.where(code == EXACT, supply, np.where(code == FREE, -np.inf, np.minimum(supply, 0)))
         most = np.where(code == EXACT, supply, np.where(code == FREE, np.inf, np.maximum(supply, 0)))
         return least, most
-
-    def _snapshot(self) -> "Network":
-        """The network as it is now, safe from later additions. Arrays are shared."""
-        network = Network()
-        for slot in Network.__slots__:
-            setattr(network, slot, copying.copy(getattr(self, slot)))
-        return network
 
     def _register(self, design: Design) -> int:
         if not isinstance(design, Design):
@@ -417,7 +469,9 @@ class Network:
     def _check_numbers(self, arcs: bool = True) -> None:
         rules.check_supplies(self.supply, self._node_names.__getitem__)
         if arcs:
-            rules.check_arcs({name: self._arcs[name] for name in _ARC_TYPES}, self.arc_label)
+            binary = np.array([*(design.type == "binary" for design in self._designs), False])[distinct(self.design)]
+            columns = {name: self._arcs[name] for name in _ARC_TYPES}
+            rules.check_arcs(columns | {"binary": np.broadcast_to(binary, self.num_arcs)}, self.arc_label)
 
 
 def _names(names: Sequence[Any] | None, count: int, kind: str) -> Names:

@@ -1,9 +1,13 @@
 """What comes with a result: paths, the checker's report, a diagnosis, and progress on the way."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+import numpy as np
+
 from .arrays import Floats
+from .network import Network
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,15 @@ class Path:
     def __str__(self) -> str:
         route = " -> ".join(self.nodes)
         return f"{route}: sends {self.sent:.6g}, delivers {self.delivered:.6g}, costs {self.cost:.6g}"
+
+    @classmethod
+    def along(cls, network: Network, arcs: Sequence[int], sent: float, commodity: str | None = None) -> "Path":
+        """The path that sends this amount into the first of these arcs, and on through the others."""
+        arcs = [int(arc) for arc in arcs]
+        amounts = sent * np.cumprod(np.append(1.0, network.gain[arcs]))
+        nodes = tuple(network.node_names[node] for node in (network.tail[arcs[0]], *network.head[arcs]))
+        cost = float(amounts[:-1] @ network.cost[arcs])
+        return cls("path", nodes, tuple(arcs), tuple(amounts[:-1].tolist()), sent, float(amounts[-1]), cost, commodity)
 
 
 @dataclass(frozen=True)
@@ -62,7 +75,8 @@ class Shortfall:
 class Cause:
     """A ``capacity``, ``lower`` bound, ``supply`` or ``demand`` that holds the shortfall in place.
 
-    Relaxing it by one unit lowers the total shortfall by at most ``relief``.
+    Relaxing it by one unit lowers the total shortfall by at most ``relief``. A cause may also be a rule, by its name:
+    ``max_arcs``, ``max_length``, ``unsplittable``, ``integer`` or ``lower_if_open``. Its relief is the whole shortfall.
     """
 
     kind: str
@@ -92,6 +106,11 @@ _HELD = {
     "lower": "lower bound {value:.6g} on {name}",
     "supply": "supply {value:.6g} at {name}",
     "demand": "demand {value:.6g} at {name}",
+    "max_arcs": "max_arcs {value:.6g} of commodity {name}",
+    "max_length": "max_length {value:.6g} of commodity {name}",
+    "unsplittable": "single path of the unsplittable commodity {name}",
+    "integer": "whole flow on the integer arc {name}",
+    "lower_if_open": "lower_if_open {value:.6g} on {name}",
 }
 
 

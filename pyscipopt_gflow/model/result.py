@@ -1,6 +1,6 @@
 """The answer that every method returns."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -39,6 +39,7 @@ class Result:
         ray: ArrayLike | None = None,
         diagnosis: Diagnosis | None = None,
         statistics: Mapping[str, Any] | None = None,
+        paths: Iterable[Path] | None = None,
     ) -> None:
         if status not in STATUSES:
             raise InputError(f"The status {status!r} is unknown. Use one of {', '.join(STATUSES)}.")
@@ -61,13 +62,20 @@ class Result:
         self._flow = _floats(flow)
         self._designs = dict(designs or {})
         self._opened = None if opened is None else np.asarray(opened, dtype=np.int64)
-        self._decompose: Decomposer | None = None
-        self._alone = True  # no row outside the network had a part in it
-        self._paths: tuple[Path, ...] | None = None
+        self._paths = None if paths is None else tuple(paths)
+        self.decompose: Decomposer | None = None
+        """Set by the solvers: it splits the flow into paths."""
+        self.self_contained = True
+        """Whether nothing outside the network had a part in it, so that the network's own prices can prove it."""
 
     @property
     def has_solution(self) -> bool:
         return self._flow is not None
+
+    @property
+    def has_paths(self) -> bool:
+        """Whether :attr:`paths` are at hand, without splitting the flow afresh."""
+        return self._paths is not None
 
     @property
     def flow(self) -> Floats:
@@ -76,6 +84,11 @@ class Result:
             hint = " Read result.diagnosis for the cause." if self.diagnosis else ""
             raise NoSolutionError(f"There is no solution to read: the status is {self.status}.{hint}")
         return self._flow
+
+    @flow.setter
+    def flow(self, values: Floats | None) -> None:
+        self._flow = values
+        self._paths = None
 
     @property
     def flow_at_head(self) -> Floats:
@@ -93,13 +106,13 @@ class Result:
 
     @property
     def opened(self) -> Any:
-        """The positions of the arcs whose fixed cost is paid."""
+        """The positions of the arcs that are open, of those with a fixed cost or ``lower_if_open`` and no design."""
         flow = self.flow
         if self._opened is None:
-            fixed_cost = self.network.fixed_cost
-            if not distinct(fixed_cost).any():
+            switched = self.network.switched
+            if not distinct(switched).any():
                 return np.empty(0, np.int64)
-            return np.flatnonzero((fixed_cost < 0) | (fixed_cost > 0) & (flow > 0))
+            return np.flatnonzero((self.network.fixed_cost < 0) | switched & (flow > 0))
         return self._opened
 
     @property
@@ -107,10 +120,14 @@ class Result:
         """The flow, split into paths and cycles on first use."""
         self.flow  # noqa: B018 - raises if there is no solution
         if self._paths is None:
-            if self._decompose is None:
-                raise NoSolutionError("Only a result that a solver returned has paths.")
-            self._paths = self._decompose(self)
+            if self.decompose is None:
+                raise NoSolutionError("Only a result that a solver returned, or that was given them, has paths.")
+            self._paths = self.decompose(self)
         return self._paths
+
+    @paths.setter
+    def paths(self, paths: Iterable[Path]) -> None:
+        self._paths = tuple(paths)
 
     @property
     def gap(self) -> float | None:
@@ -164,9 +181,10 @@ class Result:
         if self._designs:
             bought = [f"{name} = {value:.6g}" for name, value in self._designs.items() if value]
             rows.append(("designs", _first(bought[:8], len(bought)) or "none bought"))
-        charged = np.count_nonzero(self.network.fixed_cost)
-        if charged:
-            rows.append(("opened", f"{len(self.opened):,} of {charged:,} arcs with a fixed cost"))
+        switched = np.count_nonzero(self.network.switched)
+        if switched:
+            which = "with a fixed cost" if switched == np.count_nonzero(self.network.fixed_cost) else "that can close"
+            rows.append(("opened", f"{len(self.opened):,} of {switched:,} arcs {which}"))
         return rows
 
 

@@ -18,7 +18,7 @@ LARGEST = 1e19
 
 
 def _kept(arc: Mapping[str, Any]) -> Iterator[tuple[Any, str]]:
-    """Whether each rule holds, and what to say if not."""
+    """Whether each rule holds, and what to say if not. ``binary`` says whether the arc has a binary design."""
     for name in ("cost", "fixed_cost", "cost2"):
         yield abs(arc[name]) < LARGEST, f"{name} is {{{name}:g}}. Give a number below 1e19 in size."
     yield (
@@ -52,6 +52,21 @@ def _kept(arc: Mapping[str, Any]) -> Iterator[tuple[Any, str]]:
     yield (
         (arc["fixed_cost"] == 0) | (arc["capacity"] >= 0),
         "it has a fixed cost and the negative capacity {capacity:g}. Turn the arc round.",
+    )
+    for name in ("length", "lower_if_open"):
+        yield (arc[name] >= 0) & (arc[name] < LARGEST), f"{name} is {{{name}:g}}. Give a finite number, 0 or more."
+    yield (
+        (arc["lower_if_open"] == 0) | (arc["lower"] >= 0),
+        "it has lower_if_open and the negative lower bound {lower:g}. Use two opposite arcs.",
+    )
+    yield (
+        (arc["lower_if_open"] == 0) | (arc["design"] >= 0) | (arc["lower_if_open"] <= arc["capacity"]),
+        "lower_if_open {lower_if_open:g} is above the capacity {capacity:g}. Correct one of them.",
+    )
+    yield (
+        (arc["lower_if_open"] == 0) | (arc["design"] < 0) | (arc["binary"] & (arc["capacity"] == 0)),
+        "lower_if_open needs an arc that is either closed or open. Give it a binary design and no capacity of its "
+        "own, or no design.",
     )
 
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_STAGE, Model, Variable
 
+from ..algorithms.designs.sizing import Sizing
 from ..algorithms.rescaling import Rescaling, ordinary_cost
-from ..algorithms.sizing import Sizing
 from ..model.arrays import Floats
 from ..model.control import Control
 from ..model.errors import GflowError, GflowWarning, InputError, MethodError, suggest
@@ -57,7 +57,7 @@ class BaseMaster:
         self._model = model
         self._require_problem_stage()
         self._check_given(network, designs or {})
-        self._units = Rescaling(network._snapshot(), keep_objective=True) if alone is None else None
+        self._units = Rescaling(network.replace(), keep_objective=True) if alone is None else None
         self._network = network if self._units is None else self._units.network
         self._settings = settings or Settings()
         self._alone, self._method = alone, method
@@ -86,9 +86,9 @@ class BaseMaster:
         """The variable of a design, or the binary of the arc with this name and a fixed cost."""
         self._shared = True
         network = self._network
-        position = network._design_names.find(name) if isinstance(name, str) else -1
+        position = network.design_names.find(name) if isinstance(name, str) else -1
         if position < 0 and len(self._sizing.charged):
-            if isinstance(name, str) and network._arc_names.find(name) < 0:
+            if isinstance(name, str) and network.arc_names.find(name) < 0:
                 raise InputError(_no_design(name, network))
             place = self._sizing.position(np.array([network.arc_index(name)]))[0]
             position = self._sizing.design[place] if place >= 0 else -1
@@ -127,7 +127,7 @@ class BaseMaster:
     def _check_given(self, network: Network, given: Mapping[str, Variable]) -> None:
         known = {variable.ptr() for variable in self._model.getVars()} if given else ()
         for name, variable in given.items():
-            design = network.designs[network._design_names.require(name)]
+            design = network.designs[network.design_names.require(name)]
             if not isinstance(variable, Variable) or variable.ptr() not in known:
                 raise InputError(f"design {name!r}: give a variable of this model, not an expression or a number.")
             if design.type != "continuous" and variable.vtype() == "CONTINUOUS":
@@ -233,5 +233,5 @@ class BaseMaster:
 
 def _no_design(name: object, network: Network) -> str:
     return f"There is no design {name!r}, and no arc of that name has a fixed cost." + suggest(
-        str(name), network._design_names
+        str(name), network.design_names
     )

@@ -3,7 +3,7 @@
 import numpy as np
 from pyscipopt import LP
 
-from ..algorithms.flow_value import Evaluation, FlowValue
+from ..algorithms.designs.flow_value import Evaluation, FlowValue
 from ..model.arrays import Floats, sums
 
 

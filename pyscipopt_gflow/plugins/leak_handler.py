@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_RESULT, Conshdlr, Model, Variable
 
-from ..algorithms.sizing import Sizing
+from ..algorithms.designs.sizing import Sizing
 from .purchases import Purchases
 
 _LEAK = 2e-7

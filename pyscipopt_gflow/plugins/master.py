@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyscipopt import SCIP_STAGE, Constraint, Expr, ExprCons, Model, Variable, quicksum
 
-from ..algorithms.cut_sets import cut_sets
+from ..algorithms.designs.cut_sets import cut_sets
 from ..algorithms.equal_sets import EqualSets
 from ..algorithms.paths.layout import Layout
 from ..model.arrays import Floats, Ints, sums

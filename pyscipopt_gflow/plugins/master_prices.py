@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..algorithms.designs.sizing import Sizing
 from ..algorithms.duals import capacity_prices
 from ..algorithms.equal_sets import EqualSets
 from ..algorithms.paths.layout import Layout
-from ..algorithms.sizing import Sizing
 from ..model.arrays import Floats, Ints
 from ..model.network import Network
 from ..model.result import Result
@@ -15,7 +15,7 @@ def add_prices(
     result: Result, layout: Layout, sizing: Sizing, levels: Floats, node_prices: Floats, row_duals: tuple[Ints, Floats]
 ) -> None:
     """``node_prices`` go by layered node. ``row_duals`` are the arcs that have a capacity row, and its price."""
-    network, fixed = layout.network, sizing.plain(levels)
+    network, fixed = layout.network, sizing.fixed_at(levels)
     if network.commodities:
         result.capacity_prices = _shared_capacity_prices(layout, fixed, result.flow, node_prices)
     else:

@@ -160,7 +160,7 @@ class PathPricer(Pricer):
             self._destination_oracle = self._destination_oracle or DestinationOracle(master._layout)
             return self._destination_oracle
         if self._terminal_oracle is None:
-            capacity = master._sizing.plain(np.minimum(master._sizing.most, 1.0)).capacity
+            capacity = master._sizing.fixed_at(np.minimum(master._sizing.most, 1.0)).capacity
             self._terminal_oracle = TerminalOracle(master._layout, capacity, master._settings)
         return self._terminal_oracle
 

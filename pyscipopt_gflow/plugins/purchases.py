@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import Model, Variable
 
-from ..algorithms.sizing import Sizing
+from ..algorithms.designs.sizing import Sizing
 from ..model.arrays import Floats, Ints
 from .values import values_in
 

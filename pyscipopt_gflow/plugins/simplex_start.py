@@ -1,7 +1,7 @@
 """Starts from the network simplex's optimum, which knows nothing of the model's other rows."""
 
 from ..algorithms.paths.greedy import greedy_flow
-from ..algorithms.simplex import SimplexEngine, suits_simplex
+from ..algorithms.simplex.engine import SimplexEngine, suits_simplex
 from ..model.arrays import Floats
 from ..model.control import Control
 from ..model.network import Network

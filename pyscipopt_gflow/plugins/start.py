@@ -48,7 +48,7 @@ class Start(Heur):
         """Designs are at their largest, and their cost is spread over the arcs that they size."""
         sizing, started = self._master._sizing, time.perf_counter()
         if not self._prepared and not self._master._network.commodities:
-            network = sizing.plain(sizing.most, sizing.sloped_cost())
+            network = sizing.fixed_at(sizing.most, sizing.sloped_cost())
             if not len(sizing.arcs) or (network.lower <= network.capacity).all():
                 self._flow = self._find(network, self._master._clock())
             self._seconds = time.perf_counter() - started

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_LPSOLSTAT, SCIP_RESULT, Conshdlr
 
-from ..algorithms.flow_value import Evaluation
+from ..algorithms.designs.flow_value import Evaluation
 from ..algorithms.paths.oracle import NotConverged
 from ..model.arrays import Floats
 from ..model.control import Control

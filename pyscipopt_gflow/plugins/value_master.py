@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 import numpy as np
 from pyscipopt import Model, Variable
 
-from ..algorithms.flow_value import Evaluation, FlowValue
+from ..algorithms.designs.flow_value import Evaluation, FlowValue
 from ..algorithms.rescaling import power_of_two
 from ..model.arrays import Floats
 from ..model.control import Control

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from pyscipopt import Model, Variable
 
-from ..algorithms.flow_value import Evaluation
+from ..algorithms.designs.flow_value import Evaluation
 from ..model.arrays import Floats
 
 _STEEPEST = 1e7

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyscipopt import Constraint, Model, Variable
 
-from ..algorithms.flow_bounds import forced_amounts
+from ..algorithms.designs.flow_bounds import forced_amounts
+from ..algorithms.designs.sizing import Sizing
 from ..algorithms.paths.oracle import NotConverged
 from ..algorithms.rescaling import ordinary_cost
-from ..algorithms.sizing import Sizing
 from ..model.control import Control
 from ..model.errors import NoSolutionError
 from ..model.network import Network

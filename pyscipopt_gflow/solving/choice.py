@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..algorithms.simplex import suits_simplex
+from ..algorithms.simplex.engine import suits_simplex
 from ..model.errors import MethodError
 from ..model.network import Network
 
@@ -17,7 +17,7 @@ def choose(network: Network) -> list[str]:
         return ["price", "compact"]
     if not suits_simplex(network):
         return ["compact"]
-    if not network._has_designs:
+    if not network.has_designs:
         return ["simplex", "compact"]
     designs = len(network.designs) + int(np.count_nonzero(network.fixed_cost))
     # The number of cuts grows quickly with the designs, and the compact LP's cost with the arcs.
@@ -26,8 +26,8 @@ def choose(network: Network) -> list[str]:
     return ["compact"]
 
 
-def require_plain_flow(network: Network) -> None:
+def require_flow_only(network: Network) -> None:
     if network.commodities:
         raise MethodError("simplex does not take commodities. Use the method price or compact.")
-    if network._has_designs:
+    if network.has_designs:
         raise MethodError("simplex does not take designs or fixed costs. Use the method value-cuts, price or compact.")

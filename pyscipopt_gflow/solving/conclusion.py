@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..algorithms.designs.sizing import Sizing
 from ..algorithms.paths.decomposition import paths_of
-from ..algorithms.simplex import SimplexEngine, suits_simplex
-from ..algorithms.sizing import Sizing
+from ..algorithms.simplex.engine import SimplexEngine, suits_simplex
 from ..model.arrays import Floats
 from ..model.control import Control
 from ..model.designs import Design
@@ -18,7 +18,7 @@ from .advice import advice
 
 def conclude(result: Result, control: Control, check: bool, alone: bool = True) -> Result:
     """``alone`` says that no constraint from outside the network had a part in the result."""
-    result._alone = alone
+    result.self_contained = alone
     if result.status in ("infeasible", "unbounded"):
         _explain(result, control.silent(), alone)
     if check:
@@ -39,7 +39,7 @@ def stamp(result: Result, method: str, control: Control) -> Result:
         result.notes.append(advice(result.network, method))
     result.method, result.solve_seconds = method, control.elapsed()
     result.history = (*control.history, Progress(result.solve_seconds, result.objective, result.bound, result.status))
-    result._decompose = paths_of
+    result.decompose = paths_of
     return result
 
 
@@ -48,17 +48,17 @@ def withdraw(result: Result, check: Check) -> None:
     result.status, result.bound, result.diagnosis, result.ray = "numerical_error", None, None, None
     result.prices = result.capacity_prices = None
     if not {"feasibility", "cost"} <= set(check.verified):
-        result._flow = result.objective = result.commodity_flow = None
+        result.flow = result.objective = result.commodity_flow = None
 
 
 def _explain(result: Result, control: Control, alone: bool) -> None:
     """SCIP may not know which of the two it is, so this decides afresh."""
     network, claimed = result.network, result.status
-    result._flow = result.objective = result.bound = result.prices = result.capacity_prices = None
+    result.flow = result.objective = result.bound = result.prices = result.capacity_prices = None
     if result.ray is not None:
         return
     sizing = Sizing(network)
-    diagnosis = diagnose(sizing.plain(sizing.most), lambda elastic: _solve_linear(elastic, control))
+    diagnosis = diagnose(sizing.fixed_at(sizing.most), lambda elastic: _solve_linear(elastic, control))
     if not isinstance(diagnosis, Diagnosis):
         if diagnosis != "time_limit":
             result.status = "numerical_error"

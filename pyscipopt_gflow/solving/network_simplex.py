@@ -1,16 +1,17 @@
 """The network simplex as an object that remembers its basis."""
 
 from collections.abc import Callable
+from copy import copy
 
 from numpy.typing import ArrayLike
 
-from ..algorithms.simplex import SimplexEngine
+from ..algorithms.simplex.engine import SimplexEngine
 from ..model.control import Control
 from ..model.errors import InputError
 from ..model.network import Network
 from ..model.reports import Progress
 from ..model.result import Result
-from .choice import require_plain_flow
+from .choice import require_flow_only
 from .conclusion import conclude, stamp
 
 
@@ -30,13 +31,13 @@ class NetworkSimplex:
     def __init__(self, network: Network) -> None:
         if not isinstance(network, Network):
             raise InputError(f"NetworkSimplex takes a Network, not {type(network).__name__}.")
-        require_plain_flow(network)
-        self._engine = SimplexEngine(network._snapshot(), exact=True)
+        require_flow_only(network)
+        self._engine = SimplexEngine(copy(network), exact=True)
 
     @property
     def network(self) -> Network:
         """The network with all updates so far."""
-        return self._engine.network._snapshot()
+        return copy(self._engine.network)
 
     def update(
         self,

@@ -1,12 +1,13 @@
 """The one call that solves any network."""
 
 from collections.abc import Callable
+from copy import copy
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..algorithms.simplex import SimplexEngine
+from ..algorithms.simplex.engine import SimplexEngine
 from ..model.control import Control
 from ..model.designs import number
 from ..model.errors import InputError, MethodError
@@ -14,7 +15,7 @@ from ..model.network import Network
 from ..model.reports import Progress
 from ..model.result import Result
 from ..model.settings import Settings, require_choice
-from .choice import CANCELING, METHODS, STARTS, choose, require_plain_flow
+from .choice import CANCELING, METHODS, STARTS, choose, require_flow_only
 from .conclusion import conclude, stamp
 
 
@@ -67,7 +68,7 @@ def solve(
             raise InputError(f"settings is of type {type(settings).__name__}. For {method}, give a Settings object.")
 
     control = Control(time_limit, progress)
-    network, notes = network._snapshot(), []
+    network, notes = copy(network), []
     methods = choose(network) if method == "auto" else [method]
     with control.catching_interrupts():
         for chosen in methods:
@@ -88,7 +89,7 @@ def solve(
 
 def _run(network: Network, method: str, control: Control, start: Any, gap: float, settings: Any) -> Result:
     if method == "simplex":
-        require_plain_flow(network)
+        require_flow_only(network)
         return SimplexEngine(network, exact=True).solve(control)
     if method in CANCELING:
         from ..algorithms.canceling import solve_by_canceling

@@ -3,9 +3,9 @@
 import numpy as np
 from pyscipopt import Model
 
+from ..algorithms.designs.sizing import Sizing
 from ..algorithms.rescaling import Rescaling, ordinary_cost
-from ..algorithms.simplex import SimplexEngine, suits_simplex
-from ..algorithms.sizing import Sizing
+from ..algorithms.simplex.engine import SimplexEngine, suits_simplex
 from ..model.arrays import distinct
 from ..model.control import Control
 from ..model.network import Network
@@ -66,7 +66,7 @@ def _solve_scaled(
 
 def _searches_without_end(network: Network, control: Control) -> bool:
     """On an unbounded relaxation with integers SCIP can branch for ever, so that case is settled beforehand."""
-    if not network._has_designs or not Sizing(network).integer.any():
+    if not network.has_designs or not Sizing(network).integer.any():
         return False
     endless = (network.capacity == np.inf) | (network.design >= 0)
     suspect = (endless & (network.cost < 0)).any() or any(design.cost < 0 for design in network.designs)
@@ -130,12 +130,12 @@ def _polish(result: Result, sizing: Sizing, control: Control) -> None:
     if result.network.commodities or not suits_simplex(result.network) or result.prices is not None:
         return
     levels = sizing.levels_of(result)
-    fixed = sizing.plain(levels)
+    fixed = sizing.fixed_at(levels)
     if control.expired() or (fixed.lower > fixed.capacity).any():
         return
     solved = SimplexEngine(fixed).solve(control.silent())
     if solved.status == "optimal":
-        result._flow, result.prices, result.capacity_prices = solved.flow, solved.prices, solved.capacity_prices
+        result.flow, result.prices, result.capacity_prices = solved.flow, solved.prices, solved.capacity_prices
         result.objective = sizing.solution(result.status, solved.flow, levels).objective
 
 

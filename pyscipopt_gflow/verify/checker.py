@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.arrays import Flags, Floats, chunks, distinct
+from ..model.arrays import Flags, Floats, chunks
 from ..model.errors import InputError
 from ..model.network import Network
 from ..model.reports import Check
@@ -20,7 +20,7 @@ def check(network: Network, result: Result) -> Check:
     dual bound, unless there are integer designs, whose proof is SCIP's search tree, or rows outside the network.
     An ``infeasible`` or ``unbounded`` result is checked against its certificate.
     """
-    return check_result(network, result, optimality=getattr(result, "_alone", True))
+    return check_result(network, result, optimality=getattr(result, "self_contained", True))
 
 
 def check_result(network: Network, result: Result, optimality: bool) -> Check:
@@ -45,7 +45,7 @@ def check_result(network: Network, result: Result, optimality: bool) -> Check:
             )
         )
         findings["cost"] = _cost_problems(result, cost, size)
-        if optimality and result.status == "optimal" and _is_linear(network):
+        if optimality and result.status == "optimal" and network.is_linear:
             if network.commodities and result.capacity_prices is not None and has_path_form(network):
                 findings["optimality"] = routing_problems(network, result, levels, cost, size)
             elif not network.commodities and result.prices is not None:
@@ -60,10 +60,6 @@ def check_result(network: Network, result: Result, optimality: bool) -> Check:
         tuple(claim for claim, problems in findings.items() if not problems),
         tuple(problem for problems in findings.values() for problem in problems),
     )
-
-
-def _is_linear(network: Network) -> bool:
-    return all(design.type == "continuous" for design in network.designs) and not distinct(network.fixed_cost).any()
 
 
 def _shape_problems(network: Network, result: Result) -> list[str]:
@@ -123,9 +119,9 @@ def _design_problems(network: Network, levels: Floats) -> list[str]:
 
 def _arc_problems(network: Network, result: Result, levels: Floats) -> list[str]:
     flow, capacity, unit = result.flow, network.capacity, flow_unit(network)
-    if network._has_designs:
+    if network.has_designs:
         capacity = capacity + network.per_unit * np.append(levels, 0.0)[network.design]
-        closed: Flags = network.fixed_cost != 0
+        closed: Flags = np.array(network.switched)
         closed[result.opened] = False
         capacity[closed] = 0.0
 
@@ -154,7 +150,7 @@ def _set_problems(network: Network, flow: Floats, unit: float) -> list[str]:
 
 def _node_problems(network: Network, flow: Floats, used: np.ndarray) -> list[str]:
     outflow, throughput = node_totals(network, used, flow[used])
-    least, most = network._outflow_range()
+    least, most = network.outflow_range
     excess = np.maximum(least - outflow, outflow - most)
     broken = np.flatnonzero(excess > FEASIBILITY * np.maximum(flow_unit(network), throughput))
     return [

@@ -86,7 +86,7 @@ def _causes(network: Network, prices: Floats) -> Iterator[tuple[Cause, tuple[int
         blamed = (relief > 1e-9) & np.isfinite(bound[arcs]) & ((bound[arcs] != 0) | (kind == "capacity")) & ~crossed
         for arc, amount in zip(arcs[blamed].tolist(), relief[blamed].tolist(), strict=True):
             yield Cause(kind, "", arc, float(bound[arc]), amount), (network.tail[arc], network.head[arc])
-    least, most = network._outflow_range()
+    least, most = network.outflow_range
     limit = np.where(prices > 0, most, least)
     for node in np.flatnonzero((prices != 0) & (limit != 0)).tolist():
         kind = "supply" if limit[node] > 0 else "demand"
@@ -127,7 +127,7 @@ def _regions(network: Network, prices: Floats, sources: list[tuple[int, int]]) -
 
 
 def _factor(network: Network, kind: str, arc: int) -> float:
-    return float(network.gain[arc]) if network._counted_at_head and kind in ("lower", "capacity") else 1.0
+    return float(network.gain[arc]) if network.counted_at_head and kind in ("lower", "capacity") else 1.0
 
 
 def _as_in_file(network: Network, item: Shortfall) -> Shortfall:

@@ -49,7 +49,7 @@ def optimality_problems(network: Network, result: Result, levels: Floats, cost: 
     if network.num_nodes:
         used = np.flatnonzero(flow != 0)
         outflow, _ = node_totals(network, used, flow[used])
-        gap = _gap(-prices, unit + np.abs(prices), outflow, *network._outflow_range())
+        gap = _gap(-prices, unit + np.abs(prices), outflow, *network.outflow_range)
         gaps.append((gap.sum(), f"node {network.node_names[int(gap.argmax())]!r}"))
 
     total = sum(gap for gap, _ in gaps)
@@ -119,7 +119,7 @@ def infeasibility_problems(network: Network, prices: Floats) -> list[str]:
     """At no cost every flow is worth 0, so prices whose bound is positive prove that there is no flow."""
     capacity = _widest_capacity(network)
     sets = _SetTotals(network)
-    terms = [_least(-prices, np.zeros(len(prices)), *network._outflow_range())]
+    terms = [_least(-prices, np.zeros(len(prices)), *network.outflow_range)]
     for part in chunks(network.num_arcs):
         at_tail, at_head = prices[network.tail[part]], prices[network.head[part]] * network.gain[part]
         reduced, sizes = at_tail - at_head, np.abs(at_tail) + np.abs(at_head)

@@ -82,7 +82,7 @@ class Elastic:
         )
 
     def _add_node_slacks(self) -> None:
-        least, most = self._original._outflow_range()
+        least, most = self._original.outflow_range
         self._demands, self._supplies = np.flatnonzero(most < 0), np.flatnonzero(least > 0)
         self._unmet = self._add(self._hub, self._demands, cost=1.0, capacity=-most[self._demands])
         self._unsent = self._add(self._supplies, self._hub, cost=1.0, capacity=least[self._supplies])

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import pyscipopt_gflow as gf
-from pyscipopt_gflow.algorithms import simplex, simplex_core, simplex_start
-from pyscipopt_gflow.algorithms.simplex import MAX_SETS, SimplexEngine
+from pyscipopt_gflow.algorithms.simplex import core, crash, engine
+from pyscipopt_gflow.algorithms.simplex.engine import MAX_SETS, SimplexEngine
 from pyscipopt_gflow.model.control import Control
 from tests.agreement import assert_agrees
 from tests.random_networks import awkward_network
@@ -51,10 +51,10 @@ def test_a_warm_solve_pivots_little_and_leaves_earlier_results_alone():
 
 
 def test_the_core_start_on_awkward_networks(monkeypatch):
-    for module in (simplex, simplex_start):
-        monkeypatch.setattr(module, "has_core", lambda network: simplex_core.terminals(network).any())
-    monkeypatch.setattr(simplex_core, "_FEW_NODES", 1)
-    monkeypatch.setattr(simplex, "_TRIAL", 0)
+    for module in (engine, crash):
+        monkeypatch.setattr(module, "has_core", lambda network: core.terminals(network).any())
+    monkeypatch.setattr(core, "_FEW_NODES", 1)
+    monkeypatch.setattr(engine, "_TRIAL", 0)
     for seed in range(200):
         rng, network = np.random.default_rng(seed), awkward_network(seed, size=60, sets=False)
         solver = gf.NetworkSimplex(network.replace(cost=np.abs(network.cost), lower=0))

@@ -85,7 +85,7 @@ def full_network():
 def describe(network, names=True):
     """Everything about a network, as plain values that compare exactly."""
     facts = {name: getattr(network, name).tolist() for name in ("tail", "head", "design", *NUMBERS)}
-    facts["outflow"] = [limit.tolist() for limit in network._outflow_range()]
+    facts["outflow"] = [limit.tolist() for limit in network.outflow_range]
     facts["sets"] = {tuple(np.flatnonzero(network.equal_set == k)) for k in set(network.equal_set) - {-1}}
     if names:
         facts["names"] = list(network.node_names), list(network.arc_names), network.balance.tolist()

@@ -15,7 +15,7 @@ def test_numbers_move_to_the_tail(tmp_path):
     assert (network.cost[arc], network.gain[arc], network.lower[arc], network.capacity[arc]) == (-1.5, 0.5, 2, 4)
     assert network.capacity[3] == 1e12
     assert network.balance.tolist() == ["free", "exact", "exact", "free"]
-    assert network._counted_at_head
+    assert network.counted_at_head
     assert solve_with_highs(network) == ("optimal", pytest.approx(-3 * 2 - 1 * 3))
 
 

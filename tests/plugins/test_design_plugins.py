@@ -8,8 +8,8 @@ from pyscipopt import SCIP_PARAMSETTING, Model
 
 import pyscipopt_gflow as gf
 from pyscipopt_gflow import plugins
-from pyscipopt_gflow.algorithms.cut_sets import cut_sets
-from pyscipopt_gflow.algorithms.sizing import Sizing
+from pyscipopt_gflow.algorithms.designs.cut_sets import cut_sets
+from pyscipopt_gflow.algorithms.designs.sizing import Sizing
 from tests.random_networks import commodity_network
 from tests.reference import solve_with_highs
 
@@ -45,7 +45,7 @@ def test_cut_sets_remove_only_designs_without_a_flow():
         rows = list(cut_sets(sizing))
         for levels in np.random.default_rng(seed).integers(0, 2, (6, sizing.count)).astype(float):
             if any(coefficients @ levels[designs] < demand - 1e-9 for designs, coefficients, demand in rows):
-                assert solve_with_highs(sizing.plain(levels))[0] == "infeasible", seed
+                assert solve_with_highs(sizing.fixed_at(levels))[0] == "infeasible", seed
                 removed += 1
     assert removed > 10
 

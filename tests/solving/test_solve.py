@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import pyscipopt_gflow as gf
-from pyscipopt_gflow.algorithms.simplex import SimplexEngine
+from pyscipopt_gflow.algorithms.simplex.engine import SimplexEngine
 from pyscipopt_gflow.model.control import Control
 from pyscipopt_gflow.solving.choice import choose
 from tests.reference import solve_with_highs

@@ -21,7 +21,7 @@ def require_pure(network: Network, method: str) -> None:
 
     if network.commodities:
         raise refuse("commodities", "price")
-    if network._has_designs:
+    if network.has_designs:
         raise refuse("designs or fixed costs", "compact")
     if (distinct(network.equal_set) >= 0).any():
         raise refuse("equal sets", "compact")

@@ -24,7 +24,7 @@ class Circulation:
     def __init__(self, network: Network, start: Floats | None) -> None:
         self._network = network
         hub = network.num_nodes
-        least, most = network._outflow_range()
+        least, most = network.outflow_range
         fed = np.flatnonzero(least < most)
         self.nodes = hub + 1
         self._tail = np.append(network.tail, np.full(len(fed), hub)).astype(np.int32)

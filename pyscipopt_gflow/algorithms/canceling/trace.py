@@ -1,6 +1,7 @@
 """The cycles that a solve canceled, to read one by one or as columns."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import Any, overload
 
@@ -42,7 +43,7 @@ class Trace(Sequence[Cycle]):
 
     def __init__(self, network: Network, start: Floats, passes: Sequence[Pass]) -> None:
         records, arcs = _joined(passes)
-        self._network = network._snapshot()
+        self._network = copy(network)
         self._arcs = arcs
         self._ends = np.append(0, records["end"])
         self.start = read_only(start)

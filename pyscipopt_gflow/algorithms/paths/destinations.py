@@ -5,10 +5,10 @@ import numpy as np
 from ...kernels.adjacency import group
 from ...kernels.path_destinations import DestinationSearch
 from ...model.arrays import Floats, Ints
+from ..node_scale import node_scale
 from .columns import Columns, Prices
 from .layout import Layout
 from .oracle import TOLERANCE, Filter
-from .scaling import node_scale
 
 
 class DestinationOracle:

@@ -19,7 +19,7 @@ def greedy_flow(network: Network, control: Control) -> Floats:
     """A flow within the arcs' plain bounds. It meets the balances unless the greedy choices block each other."""
     flow = np.zeros(network.num_arcs)
     usable = network.capacity > 0
-    least, most = network._outflow_range()
+    least, most = network.outflow_range
     if distinct(network.lower).any() or network.equal_set_names or not usable.all():
         flow = np.minimum(np.maximum(network.lower, 0), network.capacity)
         sets = EqualSets(network)

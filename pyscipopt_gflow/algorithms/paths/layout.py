@@ -8,8 +8,8 @@ import numpy as np
 from ...model.arrays import Flags, Floats, Ints, distinct
 from ...model.errors import MethodError
 from ...model.network import Network
-from ..sizing import Sizing
-from .scaling import node_scale
+from ..designs.sizing import Sizing
+from ..node_scale import node_scale
 
 MAX_COMMODITY_CELLS = 50_000_000
 """The most commodities times arcs, or times nodes: a result holds each commodity's flow on each arc."""
@@ -46,7 +46,7 @@ class Layout:
 
     def _outflow_range(self) -> tuple[Floats, Floats]:
         network = self.network
-        least, most = network._outflow_range()
+        least, most = network.outflow_range
         if not network.commodities:
             return least, most
         require_commodity_form(network)
@@ -126,7 +126,7 @@ class Layout:
 
 
 def require_commodity_form(network: Network) -> None:
-    least, most = network._outflow_range()
+    least, most = network.outflow_range
     supplied = np.flatnonzero((least != 0) | (most != 0))
     if len(supplied):
         raise MethodError(

@@ -17,10 +17,10 @@ cdef object indices(Py_ssize_t size, index_t fill=0):
     return np.full(size, fill, np.int32)
 
 
-include "canceling/residual.pxi"
-include "canceling/dinic.pxi"
-include "canceling/howard.pxi"
-include "canceling/canceler.pxi"
-include "canceling/tighten.pxi"
-include "canceling/trees.pxi"
-include "canceling/contraction.pxi"
+include "residual.pxi"
+include "dinic.pxi"
+include "howard.pxi"
+include "canceler.pxi"
+include "tighten.pxi"
+include "trees.pxi"
+include "contraction.pxi"

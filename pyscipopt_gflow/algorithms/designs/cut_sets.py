@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints
+from ...model.arrays import Floats, Ints
 from .sizing import Sizing
 
 _MOST_CELLS = 10_000_000

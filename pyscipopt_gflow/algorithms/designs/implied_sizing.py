@@ -7,15 +7,15 @@ would open every plant a little and use its cheapest arcs in full.
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints, distinct
-from ..model.network import Network
+from ...model.arrays import Floats, Ints, distinct
+from ...model.network import Network
 
 
 def implied_sizing(network: Network, gates: Ints, binaries: Ints) -> tuple[Ints, Ints, Floats]:
     """``gates`` are the arcs that ``binaries`` open. Returns further arcs, their binaries, and their limits."""
     if not len(gates) or network.commodities or distinct(network.lower).min(initial=0) < 0:
         return np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0)
-    least, most = network._outflow_range()
+    least, most = network.outflow_range
     nodes = network.num_nodes
     entering, leaving = np.bincount(network.head, minlength=nodes), np.bincount(network.tail, minlength=nodes)
     binary = np.full(network.num_arcs, -1, np.int32)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...kernels.adjacency import group
-from ...kernels.path_scaling import scale_nodes
-from ...model.arrays import Flags, Floats, Ints, distinct
+from ..kernels.adjacency import group
+from ..kernels.path_scaling import scale_nodes
+from ..model.arrays import Flags, Floats, Ints, distinct
 
 
 def node_scale(tail: Ints, head: Ints, gain: Floats, blocking: Flags, usable: Flags | None = None) -> Floats:

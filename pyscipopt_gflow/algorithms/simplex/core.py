@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.adjacency import most_violated
-from ..kernels.path_columns import improving_arcs
-from ..kernels.simplex import Simplex
-from ..kernels.simplex_problem import Problem
-from ..model.arrays import Flags, Ints, distinct, median
-from ..model.columns import FREE
-from ..model.control import Control
-from ..model.network import Network
-from .paths.subgraph import Subgraph, best_first
+from ...kernels.adjacency import most_violated
+from ...kernels.path_columns import improving_arcs
+from ...kernels.simplex import Simplex
+from ...kernels.simplex_problem import Problem
+from ...model.arrays import Flags, Ints, distinct, median
+from ...model.columns import FREE
+from ...model.control import Control
+from ...model.network import Network
+from ..paths.subgraph import Subgraph, best_first
 
 _MIN_NODES = 2000
 _PATHS = 3000
@@ -31,7 +31,7 @@ _AT_LOWER = 1
 
 
 def terminals(network: Network) -> Flags:
-    return (network.supply != 0) | (network._balance_codes == FREE)
+    return (network.supply != 0) | (network.balance_codes == FREE)
 
 
 def has_core(network: Network) -> bool:
@@ -50,7 +50,7 @@ class Core:
         nodes, arcs, terminal = network.num_nodes, network.num_arcs, terminals(network)
         self._network, self._terminal, self._penalty = network, terminal, penalty
         self._arc_states, self._logical_states = states[:arcs], states[arcs:]
-        self._least, self._most = network._outflow_range()
+        self._least, self._most = network.outflow_range
         self._awake = terminal.copy()
         self._order = np.flatnonzero(terminal)
         self._tree_arc: Ints = np.full(nodes, -1, np.int32)

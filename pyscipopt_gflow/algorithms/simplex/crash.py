@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from ..kernels.adjacency import group
-from ..kernels.simplex import Simplex
-from ..kernels.simplex_problem import Problem
-from ..kernels.simplex_start import starting_forest
-from ..model.arrays import Ints
-from ..model.control import Control
-from ..model.network import Network
-from .paths.subgraph import likely_arcs
-from .simplex_core import Core, has_core, terminals
+from ...kernels.adjacency import group
+from ...kernels.simplex import Simplex
+from ...kernels.simplex_crash import starting_forest
+from ...kernels.simplex_problem import Problem
+from ...model.arrays import Ints
+from ...model.control import Control
+from ...model.network import Network
+from ..paths.subgraph import likely_arcs
+from .core import Core, has_core, terminals
 
 _STREAMS, _RUN = 1009, 4
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints, distinct, sums
-from ..model.network import Network
-from .paths.scaling import node_scale
+from ...model.arrays import Floats, Ints, distinct, sums
+from ...model.network import Network
+from ..node_scale import node_scale
 
 _ARC_VISITS, _MOST_ROUNDS = 5_000_000, 100
 """The effort of propagation. Each round takes a bound one arc further."""
@@ -19,7 +19,7 @@ def feasible_bounds(network: Network, capacity: Floats, rounds: int = _MOST_ROUN
     least, most = _total_outflow_range(network)
     spare = most - sums(tail, lower, nodes)
     room = -least - sums(head, gain * lower, nodes)
-    upper = capacity
+    upper = np.minimum(capacity, _most_on_simple_paths(network)) if network.has_path_rules else capacity
     for _ in range(int(np.clip(_ARC_VISITS // max(network.num_arcs, 1), 1, rounds))):
         lowered = np.minimum(upper, lower + np.maximum(spare + sums(head, gain * upper, nodes), 0)[tail])
         lowered = np.minimum(lowered, lower + np.maximum(room + sums(tail, lowered, nodes), 0)[head] / gain)
@@ -28,6 +28,24 @@ def feasible_bounds(network: Network, capacity: Floats, rounds: int = _MOST_ROUN
         if not progress:
             break
     return upper
+
+
+def _most_on_simple_paths(network: Network) -> float:
+    """The most flow on any arc, if every commodity has a path rule. A simple path enters each node at most once."""
+    if not all(commodity.path_rules for commodity in network.commodities):
+        return np.inf
+    worst_gain = np.ones(network.num_nodes)
+    np.minimum.at(worst_gain, network.head, network.gain)
+    least_share = float(worst_gain.prod())
+    return sum(commodity.demand for commodity in network.commodities) / least_share if least_share > 1e-30 else np.inf
+
+
+def has_optimal_bounds(network: Network) -> bool:
+    """Whether :func:`optimal_bounds` holds. Its argument takes flow away, which rules on arcs and paths can forbid."""
+    if distinct(network.integer).any() or distinct(network.lower_if_open).any():
+        return False
+    held = distinct(network.cost).min(initial=0) < 0 or network.equal_set_names or distinct(network.lower).any()
+    return not (held and network.has_path_rules)
 
 
 def optimal_bounds(network: Network, feasible: Floats, arcs: Ints) -> Floats:
@@ -72,7 +90,7 @@ def optimal_bounds(network: Network, feasible: Floats, arcs: Ints) -> Floats:
 
 def forced_amounts(network: Network) -> Floats:
     """The sizes of what makes flow necessary: demands, or else exact supplies, and bounds that exclude 0."""
-    least, most = network._outflow_range()
+    least, most = network.outflow_range
     ends = np.append(-most[most < 0], [commodity.demand for commodity in network.commodities])
     lower, capacity = distinct(network.lower), distinct(network.capacity)
     return np.concatenate(
@@ -88,7 +106,7 @@ def _commodity_demand(network: Network) -> Floats:
 def _total_outflow_range(network: Network) -> tuple[Floats, Floats]:
     """The least and the most net outflow of each node, summed over commodities."""
     if not network.commodities:
-        return network._outflow_range()
+        return network.outflow_range
     least = -_commodity_demand(network)
     most = least.copy()
     most[[network.node_index(commodity.origin) for commodity in network.commodities]] = np.inf

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import Flags, Floats, distinct
-from ..model.control import Control
-from ..model.result import Result
-from .duals import rents_of
-from .simplex import SimplexEngine
+from ...model.arrays import Flags, Floats, distinct
+from ...model.control import Control
+from ...model.derived import Derived
+from ...model.result import Result
+from ..duals import rents_of
+from ..simplex.engine import SimplexEngine
 from .sizing import Sizing
 
 _PENALTY = 1e5
@@ -50,9 +51,9 @@ class FlowValue:
 
     def __init__(self, sizing: Sizing) -> None:
         self.sizing = sizing
-        network = sizing.plain(sizing.most)
+        network = sizing.fixed_at(sizing.most)
         self._capacity = np.array(network.capacity)
-        network._arcs["capacity"] = self._capacity
+        network = Derived(network, capacity=self._capacity)
         self._engine = SimplexEngine(network)
         self._lower = np.array(network.lower[sizing.arcs])
         sets = network.equal_set[sizing.arcs]

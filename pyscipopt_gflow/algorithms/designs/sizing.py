@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model.arrays import Flags, Floats, Ints, distinct, median
-from ..model.network import Network
-from ..model.result import Result
-from .duals import best_bound
-from .flow_bounds import feasible_bounds, forced_amounts, optimal_bounds
+from ...model.arrays import Flags, Floats, Ints, distinct, median
+from ...model.derived import Derived
+from ...model.network import Network
+from ...model.result import Result
+from ..duals import best_bound
+from .flow_bounds import feasible_bounds, forced_amounts, has_optimal_bounds, optimal_bounds
 from .implied_sizing import implied_sizing
 
 _BIG = 1e5
@@ -17,7 +18,7 @@ _BIG = 1e5
 
 
 class Sizing:
-    """Levels are the network's designs, then one binary for each arc with a fixed cost.
+    """Levels are the network's designs, then one binary for each arc that has its own.
 
     ``arcs`` are the sized arcs, in order, and ``design``, ``base`` and ``per_unit`` describe each of them. A fixed
     charge without a capacity has an infinite ``per_unit``. With ``implied``, a binary also sizes the arcs that it
@@ -28,7 +29,7 @@ class Sizing:
         self.network = network
         designs = network.designs
         none = np.empty(0, np.intp)
-        self.charged = np.flatnonzero(network.fixed_cost) if network._has_designs else none
+        self.charged = np.flatnonzero(network.switched) if network.has_designs else none
         self.arcs: Ints = np.union1d(np.flatnonzero(network.design >= 0) if designs else none, self.charged)
         self.count = len(designs) + len(self.charged)
 
@@ -66,9 +67,9 @@ class Sizing:
         if not whole.any():
             return
         self.per_unit = self._stated
-        feasible = feasible_bounds(self.network, self.plain(self.most).capacity)
+        feasible = feasible_bounds(self.network, self.fixed_at(self.most).capacity)
         bounds = feasible[self.arcs]
-        if flows_are_free:
+        if flows_are_free and has_optimal_bounds(self.network):
             optimal = optimal_bounds(self.network, feasible, self.arcs)
             bounds = np.where(optimal - self.base <= self._big, optimal, bounds)
         # A coefficient of 0 would rest on the bound's last digit, and one near 0 would vanish in SCIP.
@@ -83,7 +84,7 @@ class Sizing:
             return median(amounts)
         # What a whole design buys may be a big M. It says something about the flow only where flow pays.
         pays = distinct(self.network.cost).min(initial=0) < 0
-        capacity = self.plain(np.where(self.integer, 1.0 if pays else np.inf, self.most)).capacity
+        capacity = self.fixed_at(np.where(self.integer, 1.0 if pays else np.inf, self.most)).capacity
         bounds = np.concatenate([feasible_bounds(self.network, capacity, rounds=1), -self.network.lower])
         bounds = bounds[(bounds > 0) & (bounds < np.inf)]
         # Many may be large numbers that stand for no limit.
@@ -106,19 +107,16 @@ class Sizing:
         level = levels[self.design]
         return self.base + np.where(level != 0, self.per_unit, 0.0) * np.where(self.per_unit > 0, level, 0.0)
 
-    def plain(self, levels: Floats, cost: Floats | None = None) -> Network:
-        """The flow problem that is left when the levels are fixed. Its capacity may lie below a lower bound."""
-        network = self.network._snapshot()
+    def fixed_at(self, levels: Floats, cost: Floats | None = None) -> Network:
+        """The flow problem at these levels, without ``lower_if_open`` and ``integer``.
+
+        A capacity of it may lie below its lower bound.
+        """
+        network, changes = self.network, {} if cost is None else {"cost": cost}
         if len(self.arcs):
-            capacity = np.array(network.capacity)
-            capacity[self.arcs] = self.sized_capacity(levels)
-            network._arcs["capacity"] = capacity
-        if cost is not None:
-            network._arcs["cost"] = cost
-        network._arcs["design"] = np.broadcast_to(np.int32(-1), network.num_arcs)
-        network._arcs["fixed_cost"] = np.broadcast_to(0.0, network.num_arcs)
-        network._designs = []
-        return network
+            changes["capacity"] = np.array(network.capacity)
+            changes["capacity"][self.arcs] = self.sized_capacity(levels)
+        return Derived(network, designs=(), design=-1, fixed_cost=0, lower_if_open=0, integer=False, **changes)  # type: ignore[arg-type]
 
     def sloped_cost(self) -> Floats:
         """Arc costs with each design's cost spread over the capacity that it buys."""
@@ -150,7 +148,7 @@ class Sizing:
 
     def bound(self, *prices: Floats) -> float | None:
         """A lower bound on the whole cost, from these node prices or from none, with the designs free of charge."""
-        bound = best_bound(self.plain(self.most), *prices)
+        bound = best_bound(self.fixed_at(self.most), *prices)
         return None if bound is None or self.least_cost() == -np.inf else bound + self.least_cost()
 
     def position(self, arcs: Ints) -> Ints:

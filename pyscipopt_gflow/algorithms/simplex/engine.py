@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
-from ..kernels.simplex import Simplex
-from ..kernels.simplex_problem import Problem
-from ..model.arrays import Floats, chunks, distinct
-from ..model.control import Control
-from ..model.errors import MethodError
-from ..model.network import Network
-from ..model.result import Result
-from ..model.tolerances import cost_unit, flow_unit
-from .duals import best_bound, capacity_prices
-from .equal_sets import EqualSets
-from .simplex_core import has_core
-from .simplex_start import restart_simplex, start_simplex
+from ...kernels.simplex import Simplex
+from ...kernels.simplex_problem import Problem
+from ...model.arrays import Floats, chunks, distinct
+from ...model.control import Control
+from ...model.errors import MethodError
+from ...model.network import Network
+from ...model.result import Result
+from ...model.tolerances import cost_unit, flow_unit
+from ..duals import best_bound, capacity_prices
+from ..equal_sets import EqualSets
+from .core import has_core
+from .crash import restart_simplex, start_simplex
 
 MAX_SETS = 2000
 """Basic sets form a dense system, which is factored anew when it changes."""
@@ -62,7 +62,7 @@ class SimplexEngine:
         self.network = network
         self._problem.set_costs(network.cost, self.sets.totals(network)[0])
         self._zero_lower = not distinct(network.lower).any()
-        self._outflow = network._outflow_range()
+        self._outflow = network.outflow_range
         self.reload_capacity()
         data = (network.supply, network.cost, network.lower, network.capacity)
         self._exact = self._may_be_exact and all(map(_is_whole, data))
@@ -203,9 +203,9 @@ class SimplexEngine:
         elif status in ("optimal", "time_limit"):
             prices = self.kernel.prices() + 0.0
             if not self.kernel.violated:
-                result._flow = self.flow()
-                used = np.flatnonzero(result._flow != 0)
-                result.objective = math.fsum(network.cost[used] * result._flow[used]) + 0.0
+                result.flow = self.flow()
+                used = np.flatnonzero(result.flow != 0)
+                result.objective = math.fsum(network.cost[used] * result.flow[used]) + 0.0
             if status == "optimal":
                 result.bound, result.prices = result.objective, prices
                 result.capacity_prices = capacity_prices(network, result.flow, prices, self.sets)
