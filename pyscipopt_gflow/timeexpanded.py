@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .model import rules
 from .model.arrays import Floats, Ints
+from .model.columns import NUMBER_DEFAULTS
 from .model.designs import Design, number
 from .model.errors import InputError, NoSolutionError, suggest
 from .model.network import Network
@@ -19,7 +20,7 @@ MAX_SIZE = 20_000_000
 """The most nodes, and the most arcs: each has a name, which takes more memory than its numbers."""
 
 _OUTSIDE = -1
-_NUMBERS = {"cost": 0.0, "gain": 1.0, "lower": 0.0, "per_unit": 1.0}
+_NUMBERS = ("cost", "gain", "lower", "per_unit")
 
 
 @dataclass
@@ -296,14 +297,15 @@ class TimeExpanded:
             raise InputError(f"{name!r}: there is no design {design!r}. Call add_design first.{hint}")
         if capacity is None:
             capacity = math.inf if design is None else 0.0
-        given = _NUMBERS | numbers | {"capacity": capacity, "fixed_cost": 0.0, "cost2": 0.0}
+        given = NUMBER_DEFAULTS | numbers | {"capacity": capacity}
         arcs: dict[str, NDArray[Any]] = {key: self._series(name, key, values) for key, values in given.items()}
         if design is None and (arcs["per_unit"] != 1).any():
             raise InputError(f"{name!r} has per_unit but no design. Name one, or give a capacity instead.")
         position = -1 if design is None else list(self._designs).index(design)
         for key, values in (("tail", tail), ("head", head), ("design", position)):
             arcs[key] = np.broadcast_to(np.asarray(values, np.int32), self._steps)
-        rules.check_arcs(arcs, lambda step: f"{name}@{step}")
+        binary = design is not None and self._designs[design].type == "binary"
+        rules.check_arcs(arcs | {"binary": np.broadcast_to(binary, self._steps)}, lambda step: f"{name}@{step}")
         return arcs
 
     def _add(self, nodes: dict[str, _Nodes], arcs: dict[str, dict[str, NDArray[Any]]]) -> None:
