@@ -18,8 +18,9 @@ if TYPE_CHECKING:
     from .algorithms.canceling import CancelingSettings
     from .fronts import Front, best_flows, pareto
     from .interop import export, from_networkx, from_pandas, from_pypsa, from_scipy, to_networkx, to_pandas, to_scipy
-    from .io import read, write, write_result
+    from .io import write, write_result
     from .model.settings import Settings
+    from .reading import read
     from .solving import NetworkSimplex, solve
     from .solving.attachment import Attachment, attach
     from .sweeps import sweep
@@ -67,7 +68,7 @@ __all__ = [
 
 _SUBPACKAGES = ("generators", "plot", "plugins")
 _LAZY = {
-    "read": ".io",
+    "read": ".reading",
     "write": ".io",
     "write_result": ".io",
     "solve": ".solving",

@@ -3,10 +3,10 @@
 import argparse
 from dataclasses import replace
 
-from ..io import read
 from ..io.answers import read_result
-from ..io.atomic import as_path
 from ..io.results import json_text
+from ..reading import read
+from ..tables.atomic import as_path
 from ..verify.checker import check
 
 

@@ -2,11 +2,12 @@
 
 import argparse
 
-from ..io import read, write
-from ..io.atomic import as_path
+from ..io import write
 from ..io.folder import table_name
 from ..io.formats import WRITERS, choose_format
 from ..model.errors import InputError
+from ..reading import read
+from ..tables.atomic import as_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

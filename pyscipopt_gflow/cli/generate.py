@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 from .. import generators
 from ..io import write
-from ..io.atomic import as_path
 from ..io.formats import WRITERS, choose_format
 from ..model.network import Network
+from ..tables.atomic import as_path
 
 _SIZE = {"nodes": "the number of nodes", "arcs": "the number of arcs"}
 

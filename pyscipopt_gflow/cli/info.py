@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..io import read
 from ..io.results import json_text
 from ..model.arrays import Floats, distinct
 from ..model.columns import FREE
 from ..model.network import Network
+from ..reading import read
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,15 +9,15 @@ import numpy as np
 
 from ..fronts.dispatch import KINDS, MEMORY_LIMIT, SUBSETS, pareto
 from ..fronts.front import Front
-from ..io import read
-from ..io.atomic import as_path, atomic_path, replace_files
-from ..io.csvout import write_csv
 from ..io.folder import holds_network, refuse_file_as_folder
 from ..io.results import json_text
-from ..io.tables import Columns, arc_ends
 from ..model.errors import InputError
 from ..model.network import Network
 from ..model.optional import require
+from ..reading import read
+from ..tables.atomic import as_path, atomic_path, replace_files
+from ..tables.csvout import write_csv
+from ..tables.writing import Columns, arc_ends
 from .progress import live_progress
 from .streams import complain
 

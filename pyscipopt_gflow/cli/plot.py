@@ -5,11 +5,11 @@ import re
 from typing import Any
 
 from .. import plot
-from ..io import read
-from ..io.atomic import as_path, atomic_path
 from ..model.errors import InputError, NoSolutionError
 from ..model.optional import require
+from ..reading import read
 from ..solving import METHODS, solve
+from ..tables.atomic import as_path, atomic_path
 from .progress import live_progress
 from .solve import _not_negative
 

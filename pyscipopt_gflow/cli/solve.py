@@ -2,12 +2,13 @@
 
 import argparse
 
-from ..io import read, write_result
-from ..io.atomic import as_path
+from ..io import write_result
 from ..io.results import json_text, refuse_occupied
 from ..model.network import Network
 from ..model.result import Result
+from ..reading import read
 from ..solving import METHODS, solve
+from ..tables.atomic import as_path
 from .progress import live_progress
 
 

@@ -14,6 +14,7 @@ from ..model.errors import InputError, NoSolutionError
 from ..model.network import Network
 from ..model.reports import Check, Diagnosis
 from ..model.result import Result
+from ..tables.csvout import write_csv
 from .store import FlowStore
 
 TYPES = ("extreme", "supported", "unsupported")
@@ -110,8 +111,6 @@ class Front:
 
     def to_csv(self, path: str | PathLike[str]) -> None:
         """Write the columns ``point``, ``cost``, ``cost2`` and ``type``."""
-        from ..io.csvout import write_csv
-
         cost, cost2 = self._points.T
         write_csv(path, {"point": np.arange(len(self)), "cost": cost, "cost2": cost2, "type": self.types.tolist()})
 

@@ -4,16 +4,17 @@ from typing import Any, SupportsIndex
 
 import numpy as np
 
-from ..io.headers import TABLES
-from ..io.numerals import parse_number
-from ..io.sheet import Sheet
-from ..io.tables import arc_ends, names_at, network_from_tables
 from ..model.arrays import Floats
 from ..model.columns import NUMBER_DEFAULTS
 from ..model.errors import InputError
 from ..model.network import Network
 from ..model.optional import require
 from ..model.result import Result
+from ..tables.headers import TABLES
+from ..tables.numerals import parse_number
+from ..tables.reading import network_from_tables
+from ..tables.sheet import Sheet
+from ..tables.writing import arc_ends, names_at
 from .subjects import net_outflow, unpack
 
 _ANSWERS = ("flow", "flow_at_head", "capacity_price", "opened", "outflow", "price", "value")

@@ -6,9 +6,9 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..io.atomic import atomic_path
 from ..model.errors import InputError
 from ..model.network import Network
+from ..tables.atomic import atomic_path
 from .compact import Program, Terms, compact_program
 
 _ROW_TYPES = {"=": "E", "<=": "L", ">=": "G"}

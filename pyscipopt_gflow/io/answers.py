@@ -11,11 +11,12 @@ from ..model.errors import InputError
 from ..model.network import Network
 from ..model.reports import Diagnosis
 from ..model.result import STATUSES, Result
-from .delimited import read_table
-from .headers import Layout
+from ..tables.delimited import read_table
+from ..tables.headers import Layout
+from ..tables.reading import positions_of
+from ..tables.sheet import Sheet
+from ..tables.writing import arc_ends
 from .results import FORMAT_VERSION, SUMMARY, load_summary
-from .sheet import Sheet
-from .tables import arc_ends, positions_of
 
 _FLOWS = Layout(
     ("tail", "head", "flow"), ("tail", "head", "name"), ("flow", "flow_at_head", "capacity_price", "opened")

@@ -12,14 +12,15 @@ from ..model.columns import FREE
 from ..model.derived import Derived
 from ..model.errors import InputError, ItemError
 from ..model.network import Network
-from .csvout import write_csv
-from .delimited import Grid
-from .headers import LINKS
-from .limits import has_arc_names, refuse_extras, refuse_nodes, warn_of_lost_names
-from .numerals import marks_that_fit
-from .sheet import Sheet
-from .source import binary_output, located, warn
-from .tables import arc_ends, number_ends, refuse_unfit_names
+from ..tables.csvout import write_csv
+from ..tables.delimited import Grid
+from ..tables.headers import LINKS
+from ..tables.numerals import marks_that_fit
+from ..tables.reading import number_ends
+from ..tables.sheet import Sheet
+from ..tables.source import binary_output, located, warn
+from ..tables.writing import arc_ends, has_arc_names, refuse_unfit_names
+from .limits import refuse_extras, refuse_nodes, warn_of_lost_names
 
 _FREE_NODES = ("SOURCE", "SINK")
 

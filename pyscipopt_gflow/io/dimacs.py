@@ -15,8 +15,9 @@ from ..model.columns import AT_MOST, FREE, MAX_COUNT
 from ..model.errors import InputError, ItemError
 from ..model.names import Names
 from ..model.network import Network
-from .limits import has_arc_names, refuse_extras, refuse_nodes, warn_of_lost_names
-from .source import Source, binary_output, located, shorten
+from ..tables.source import Source, binary_output, located, shorten
+from ..tables.writing import has_arc_names
+from .limits import refuse_extras, refuse_nodes, warn_of_lost_names
 
 _SPARE = 10_000_000  # nodes or sets beyond those that the arcs can name
 _LONGEST_LINE = 1 << 20

@@ -5,12 +5,13 @@ from pathlib import Path
 
 from ..model.errors import InputError, suggest
 from ..model.network import Network
-from .atomic import replace_files
-from .csvout import write_csv
-from .delimited import read_table
-from .headers import TABLES
-from .source import warn
-from .tables import network_from_tables, tables_of
+from ..tables.atomic import replace_files
+from ..tables.csvout import write_csv
+from ..tables.delimited import read_table
+from ..tables.headers import TABLES
+from ..tables.reading import network_from_tables
+from ..tables.source import warn
+from ..tables.writing import tables_of
 
 _ENDINGS = ("csv", "tsv", "csv.gz", "tsv.gz")
 

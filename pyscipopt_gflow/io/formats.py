@@ -6,14 +6,14 @@ from pathlib import Path
 
 from ..model.errors import InputError, suggest
 from ..model.network import Network
-from .atomic import PathLike, as_path
+from ..tables.atomic import PathLike, as_path
+from ..tables.delimited import Grid, split_text
+from ..tables.headers import LINKS, TABLES
+from ..tables.reading import network_from_tables
+from ..tables.source import Source, warn
 from .calvin import find_links, network_from_links, write_calvin
-from .delimited import Grid, split_text
 from .dimacs import opens_as_dimacs, read_dimacs, resembles_dimacs, write_dimacs
-from .folder import is_pypsa, read_folder, table_name, write_folder
-from .headers import LINKS, TABLES
-from .source import Source, warn
-from .tables import network_from_tables
+from .folder import read_folder, table_name, write_folder
 from .workbook import workbook_grids, write_workbook
 
 WRITERS: dict[str, Callable[[Network, Path], None]] = {
@@ -33,32 +33,8 @@ _FOREIGN = {
 }
 
 
-def read(path: PathLike) -> Network:
-    """Read a folder of tables, a PyPSA CSV folder, an .xlsx workbook, or a DIMACS, efpgn or CALVIN file.
-
-    The format is found by content, and any file may be gzipped. A file that is missing, unreadable or
-    wrong raises :class:`InputError`, which names the line.
-    """
-    path = as_path(path)
-    try:
-        return _read_directory(path) if path.is_dir() else _read_file(path)
-    except FileNotFoundError as error:
-        missing = Path(error.filename or path)
-        hint = suggest(missing.name, (item.name for item in missing.parent.glob("*") if item != missing))
-        raise InputError(f"{missing}: there is no such file or folder.{hint}") from error
-    except OSError as error:
-        raise InputError(f"{error.filename or path} cannot be read: {error.strerror or error}.") from error
-
-
-def _read_directory(folder: Path) -> Network:
-    if not is_pypsa(folder):
-        return read_folder(folder)
-    from ..interop import from_pypsa
-
-    return from_pypsa(folder)
-
-
-def _read_file(path: Path) -> Network:
+def read_file(path: Path) -> Network:
+    """Read one file, in the format that its content shows. A table that is named as one stands for its folder."""
     source = Source(path)
     for start, what in _FOREIGN.items():
         if source.start.startswith(start):

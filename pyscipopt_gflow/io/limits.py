@@ -7,7 +7,7 @@ import numpy as np
 from ..model.arrays import Flags, distinct
 from ..model.errors import InputError
 from ..model.network import Network
-from .source import warn
+from ..tables.source import warn
 
 
 def refuse_extras(network: Network, path: Path, format: str, *, sets_fit: bool = False) -> None:
@@ -31,10 +31,6 @@ def refuse_nodes(network: Network, path: Path, unfit: Flags, rule: str) -> None:
             f"{path}: {rule}, but node {network.node_names[node]!r} has the supply {network.supply[node]:g} "
             f"and the balance {network.balance[node]}. Write a folder of tables."
         )
-
-
-def has_arc_names(network: Network) -> bool:
-    return not isinstance(network.arc_names.stored, int) and any(network.arc_names)
 
 
 def warn_of_lost_names(path: Path, format: str, **lost: bool) -> None:

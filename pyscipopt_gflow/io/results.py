@@ -12,11 +12,10 @@ import numpy as np
 from ..model.arrays import Floats, distinct
 from ..model.errors import InputError, NoSolutionError
 from ..model.result import Result
-from .atomic import PathLike, as_path, replace_files
-from .csvout import write_csv
+from ..tables.atomic import PathLike, as_path, replace_files
+from ..tables.csvout import write_csv
+from ..tables.writing import Columns, arc_ends, has_arc_names, names_at
 from .folder import holds_network, is_pypsa, refuse_file_as_folder
-from .limits import has_arc_names
-from .tables import Columns, arc_ends, names_at
 
 FORMAT, FORMAT_VERSION = "gflow-result", 1
 SUMMARY = "summary.json"

@@ -14,14 +14,14 @@ from typing import Any
 from ..model.errors import GflowError, InputError
 from ..model.network import Network
 from ..model.optional import require
-from .atomic import atomic_path
-from .csvout import number_text
-from .delimited import Grid
+from ..tables.atomic import atomic_path
+from ..tables.csvout import number_text
+from ..tables.delimited import Grid
+from ..tables.headers import TABLES
+from ..tables.sheet import STORED_NUMBER, WORKSHEET, Row
+from ..tables.source import MAX_BYTES, Source, shorten, warn
+from ..tables.writing import tables_of
 from .folder import misspelt_table
-from .headers import TABLES
-from .sheet import STORED_NUMBER, WORKSHEET, Row
-from .source import MAX_BYTES, Source, shorten, warn
-from .tables import tables_of
 
 _MAX_ROWS = 1_048_576
 _UNFIT = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_|x005F_")

@@ -15,6 +15,7 @@ from ..model.network import Network
 from ..model.reports import Progress
 from ..model.result import Result
 from ..model.settings import Settings, require_choice
+from ..verify.checker import check_result
 from .choice import CANCELING, METHODS, STARTS, choose, require_flow_only
 from .conclusion import conclude, stamp
 
@@ -94,7 +95,8 @@ def _run(network: Network, method: str, control: Control, start: Any, gap: float
     if method in CANCELING:
         from ..algorithms.canceling import solve_by_canceling
 
-        return solve_by_canceling(network, method, control, None if isinstance(start, str) else start, settings)
+        flow = None if isinstance(start, str) else start
+        return solve_by_canceling(network, method, control, flow, settings, check_result)
     from .with_scip import solve_with_scip
 
     return solve_with_scip(network, method, control, start, gap, settings)

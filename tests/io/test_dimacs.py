@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import pyscipopt_gflow as gf
-from pyscipopt_gflow.io import source
 from pyscipopt_gflow.kernels.dimacs_text import LineParser, format_lines
 from pyscipopt_gflow.model.arrays import is_constant
+from pyscipopt_gflow.tables import source
 from tests.io.samples import DIMACS, EFPGN, describe, full_network, save
 from tests.random_networks import awkward_network
 from tests.reference import DATA, needs_data, solve_with_highs

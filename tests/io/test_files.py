@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import pyscipopt_gflow as gf
-from pyscipopt_gflow.io import source
-from pyscipopt_gflow.io.atomic import atomic_path, replace_files
-from pyscipopt_gflow.io.csvout import write_csv
+from pyscipopt_gflow.tables import source
+from pyscipopt_gflow.tables.atomic import atomic_path, replace_files
+from pyscipopt_gflow.tables.csvout import write_csv
 from tests.io.samples import ARCS, DIMACS, LINKS, sample_network, save
 from tests.reference import DATA, needs_data
 

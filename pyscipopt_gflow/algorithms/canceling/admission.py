@@ -1,13 +1,18 @@
 """What the canceling methods take: the network and the user's flow."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...model.arrays import Floats, distinct
 from ...model.errors import InputError, MethodError
 from ...model.network import Network
+from ...model.reports import Check
 from ...model.result import Result
-from ...verify.checker import check_result
+
+Checker = Callable[[Network, Result, bool], Check]
+"""Verifies a result, and its optimality too if the last argument is true."""
 
 # Each arc gives two residual arcs, as may each node, and those are numbered with 32 bits.
 _LARGEST_SIZE = 1_000_000_000
@@ -32,11 +37,11 @@ def require_pure(network: Network, method: str) -> None:
         raise refuse(f"more than {_LARGEST_SIZE:,} nodes and arcs together", "simplex")
 
 
-def feasibility_problems(network: Network, flow: Floats) -> tuple[str, ...]:
-    return check_result(network, Result(network, "time_limit", flow=flow), optimality=False).problems
+def feasibility_problems(network: Network, flow: Floats, checker: Checker) -> tuple[str, ...]:
+    return checker(network, Result(network, "time_limit", flow=flow), False).problems
 
 
-def checked_start(network: Network, start: ArrayLike) -> Floats:
+def checked_start(network: Network, start: ArrayLike, checker: Checker) -> Floats:
     """The user's flow as floats, or an InputError that names the arc or node at fault."""
     remedy = f"Give one flow for each of the {network.num_arcs:,} arcs, in the network's order."
     try:
@@ -51,7 +56,7 @@ def checked_start(network: Network, start: ArrayLike) -> Floats:
     if not (np.abs(flow) < 1e19).all():
         arc = int(np.argmin(np.abs(flow) < 1e19))
         raise InputError(f"The start has {flow[arc]:g} on arc {network.arc_label(arc)}. Give a number below 1e19.")
-    problems = feasibility_problems(network, flow)
+    problems = feasibility_problems(network, flow, checker)
     if problems:
         raise InputError(f"The start is not feasible: {'; '.join(problems)}. Correct it, or leave it out.")
     return flow

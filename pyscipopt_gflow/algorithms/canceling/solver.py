@@ -12,8 +12,7 @@ from ...model.control import Control
 from ...model.errors import InputError, MethodError
 from ...model.network import Network
 from ...model.result import Result
-from ...verify.checker import check_result
-from .admission import checked_start, feasibility_problems, require_pure
+from .admission import Checker, checked_start, feasibility_problems, require_pure
 from .circulation import Circulation
 from .settings import EXPANSIONS, HIDDEN, CancelingSettings
 from .trace import Pass, Trace, contraction_level
@@ -29,7 +28,12 @@ _MOST_PASSES = 3
 
 
 def solve_by_canceling(
-    network: Network, method: str, control: Control, start: ArrayLike | None, settings: CancelingSettings | None
+    network: Network,
+    method: str,
+    control: Control,
+    start: ArrayLike | None,
+    settings: CancelingSettings | None,
+    checker: Checker,
 ) -> Result:
     """Improve ``start``, or a feasible flow of its own, until it is optimal or the solve is stopped."""
     if method not in METHODS:
@@ -37,8 +41,8 @@ def solve_by_canceling(
     if settings is not None and not isinstance(settings, CancelingSettings):
         raise InputError(f"The method {method!r} takes CancelingSettings, not {type(settings).__name__}.")
     require_pure(network, method)
-    flow = None if start is None else checked_start(network, start)
-    run = _Run(network, method, control, flow, settings or CancelingSettings())
+    flow = None if start is None else checked_start(network, start, checker)
+    run = _Run(network, method, control, flow, settings or CancelingSettings(), checker)
     try:
         status = run.find_flow() or run.improve()
     except KeyboardInterrupt:
@@ -48,9 +52,16 @@ def solve_by_canceling(
 
 class _Run:
     def __init__(
-        self, network: Network, method: str, control: Control, start: Floats | None, settings: CancelingSettings
+        self,
+        network: Network,
+        method: str,
+        control: Control,
+        start: Floats | None,
+        settings: CancelingSettings,
+        checker: Checker,
     ) -> None:
         self._network, self._method, self._control, self._settings = network, method, control, settings
+        self._checker = checker
         self._circulation = Circulation(network, start)
         self._start = None if start is None else self._circulation.network_flow()
         self._tracing = bool(settings.trace or settings.trace_minimum)
@@ -78,7 +89,7 @@ class _Run:
                 return "time_limit"
             self._control.report("looking for a feasible flow")
         flow = circulation.network_flow()
-        if not circulation.is_balanced() or feasibility_problems(self._network, flow):
+        if not circulation.is_balanced() or feasibility_problems(self._network, flow, self._checker):
             self._start = None
             return "infeasible"
         self._start = flow
@@ -88,7 +99,7 @@ class _Run:
         """The optimum of a rounded problem counts only if the real one agrees. If not, go on with finer costs."""
         while (status := self._cancel()) == "optimal" and not self._circulation.is_exact:
             answer = Result(self._network, status, **self._findings(status))
-            self._problems = check_result(self._network, answer, optimality=True).problems
+            self._problems = self._checker(self._network, answer, True).problems
             if not self._problems:
                 break
             if len(self._passes) == _MOST_PASSES:
@@ -130,13 +141,13 @@ class _Run:
             return {"flow": flow, "objective": objective, "bound": self._best_bound()}
         prices = self._prices()
         reduced = circulation.reduced_costs(prices)[: network.num_arcs]
-        rents = np.where((flow == network.capacity) & (reduced < 0), -reduced, 0.0)
+        capacity_prices = np.where((flow == network.capacity) & (reduced < 0), -reduced, 0.0)
         return {
             "flow": flow,
             "objective": objective,
             "bound": objective,
             "prices": prices[:-1],
-            "capacity_prices": rents,
+            "capacity_prices": capacity_prices,
         }
 
     def result(self, status: str) -> Result:

@@ -9,6 +9,7 @@ import pyscipopt_gflow as gf
 from pyscipopt_gflow.algorithms.canceling import solve_by_canceling, solver
 from pyscipopt_gflow.generators.grid import grid
 from pyscipopt_gflow.model.control import Control
+from pyscipopt_gflow.verify.checker import check_result
 from tests.algorithms.canceling.cases import VARIANTS, bounded_network, every_variant, flows_of, solve
 
 
@@ -28,7 +29,7 @@ class StopAfter(Control):
 
 def run(network, variant, control, start=None):
     method, chosen = VARIANTS[variant]
-    return solve_by_canceling(network, method, control, start, gf.CancelingSettings(trace=True, **chosen))
+    return solve_by_canceling(network, method, control, start, gf.CancelingSettings(trace=True, **chosen), check_result)
 
 
 def two_plants():
@@ -173,4 +174,4 @@ def test_bad_settings_are_refused(settings, message):
 
 def test_settings_of_another_method_are_refused():
     with pytest.raises(gf.InputError, match="takes CancelingSettings, not dict"):
-        solve_by_canceling(two_plants(), "mmcc", Control(), None, {})
+        solve_by_canceling(two_plants(), "mmcc", Control(), None, {}, check_result)

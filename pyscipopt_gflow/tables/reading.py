@@ -1,25 +1,20 @@
-"""A network as tables of nodes, arcs, designs and commodities, wherever those are stored."""
+"""Builds a network from tables of nodes, arcs, designs and commodities, wherever those are stored."""
 
 import math
 from collections.abc import Mapping, Sequence
 from itertools import chain
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..model.arrays import Ints, distinct
-from ..model.columns import BALANCES, NUMBER_DEFAULTS, balance_codes, name_list, unknown_balance
+from ..model.arrays import Ints
+from ..model.columns import BALANCES, NUMBER_DEFAULTS, name_list, unknown_balance
 from ..model.designs import Design
 from ..model.errors import InputError, ItemError
 from ..model.network import Network
-from .limits import has_arc_names
 from .sheet import Sheet
-from .source import located, shorten
+from .source import located
 from .spelling import closest, warn_of_misspelt_nodes
-
-Columns = dict[str, Any]
 
 
 def network_from_tables(sheets: Mapping[str, Sheet]) -> Network:
@@ -54,8 +49,8 @@ def _build(arcs: Sheet, nodes: Sheet | None, designs: list[Design]) -> Network:
         supply[: len(nodes)] = nodes.numbers("supply", 0.0) - _demands(nodes)
         balance[: len(nodes)] = _balances(nodes, listed)
 
-    columns: Columns = {}
-    defaults: Columns = dict(NUMBER_DEFAULTS)
+    columns: dict[str, Any] = {}
+    defaults: dict[str, Any] = dict(NUMBER_DEFAULTS)
     if "design" in arcs:
         columns["design"] = positions_of(arcs, "design", [design.name for design in designs])
         defaults["capacity"] = np.where(columns["design"] < 0, np.inf, 0.0)
@@ -126,52 +121,3 @@ def _add_commodities(network: Network, sheet: Sheet) -> None:
             network.add_commodity(name or str(row + 1), origin, destination, demand)
         except InputError as error:
             raise located(error, sheet.place(row)) from None
-
-
-def tables_of(network: Network, path: Path) -> dict[str, Columns]:
-    """The tables that hold a network, without the columns that hold only defaults."""
-    refuse_unfit_names(network, path)
-    arcs: Columns = arc_ends(network)
-    if has_arc_names(network):
-        arcs["name"] = network.arc_names
-    for name, default in NUMBER_DEFAULTS.items():
-        if (distinct(getattr(network, name)) != default).any():
-            arcs[name] = getattr(network, name)
-    if network.designs:
-        arcs["design"] = names_at([design.name for design in network.designs], network.design)
-    if network.equal_set_names:
-        arcs["equal_set"] = names_at(network.equal_set_names, network.equal_set)
-    nodes: Columns = {"node": network.node_names, "supply": network.supply}
-    if (network.balance_codes != balance_codes(None, network.supply)).any():
-        nodes["balance"] = network.balance
-    tables = {"arcs": arcs, "nodes": nodes}
-    if network.designs:
-        tables["designs"] = _fields(network.designs, "design", "type", "cost", "min", "max")
-    if network.commodities:
-        tables["commodities"] = _fields(network.commodities, "commodity", "origin", "destination", "demand")
-    return tables
-
-
-def _fields(items: Sequence[Any], kind: str, *fields: str) -> Columns:
-    return {kind: [item.name for item in items], **{key: [getattr(item, key) for item in items] for key in fields}}
-
-
-def names_at(names: Sequence[str], positions: Ints) -> NDArray[Any]:
-    """The name at each position, and empty text at -1."""
-    return np.array([*names, ""], dtype=object)[positions]
-
-
-def arc_ends(network: Network, arcs: Ints | slice = slice(None)) -> Columns:
-    names = network.node_names
-    return {"tail": names_at(names, network.tail[arcs]), "head": names_at(names, network.head[arcs])}
-
-
-def refuse_unfit_names(network: Network, path: Path) -> None:
-    stored = [names.stored for names in (network.node_names, network.arc_names, network.equal_set_names)]
-    others = [*network.design_names, *(commodity.name for commodity in network.commodities)]
-    for name in chain(others, *(names for names in stored if isinstance(names, list))):
-        if name != name.strip() or "\0" in name or "\ufeff" in name or len(name) > 32_000:
-            raise InputError(
-                f"{path}: the name {shorten(name)} would not read back from a table. Remove outer spaces, "
-                "NUL characters and byte-order marks, and keep it to 32,000 characters."
-            )

@@ -1,0 +1,70 @@
+"""Lays a network out as tables of nodes, arcs, designs and commodities."""
+
+from collections.abc import Sequence
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.arrays import Ints, distinct
+from ..model.columns import NUMBER_DEFAULTS, balance_codes
+from ..model.errors import InputError
+from ..model.network import Network
+from .source import shorten
+
+Columns = dict[str, Any]
+
+
+def tables_of(network: Network, path: Path) -> dict[str, Columns]:
+    """The tables that hold a network, without the columns that hold only defaults."""
+    refuse_unfit_names(network, path)
+    arcs: Columns = arc_ends(network)
+    if has_arc_names(network):
+        arcs["name"] = network.arc_names
+    for name, default in NUMBER_DEFAULTS.items():
+        if (distinct(getattr(network, name)) != default).any():
+            arcs[name] = getattr(network, name)
+    if network.designs:
+        arcs["design"] = names_at([design.name for design in network.designs], network.design)
+    if network.equal_set_names:
+        arcs["equal_set"] = names_at(network.equal_set_names, network.equal_set)
+    nodes: Columns = {"node": network.node_names, "supply": network.supply}
+    if (network.balance_codes != balance_codes(None, network.supply)).any():
+        nodes["balance"] = network.balance
+    tables = {"arcs": arcs, "nodes": nodes}
+    if network.designs:
+        tables["designs"] = _fields(network.designs, "design", "type", "cost", "min", "max")
+    if network.commodities:
+        tables["commodities"] = _fields(network.commodities, "commodity", "origin", "destination", "demand")
+    return tables
+
+
+def _fields(items: Sequence[Any], kind: str, *fields: str) -> Columns:
+    return {kind: [item.name for item in items], **{key: [getattr(item, key) for item in items] for key in fields}}
+
+
+def names_at(names: Sequence[str], positions: Ints) -> NDArray[Any]:
+    """The name at each position, and empty text at -1."""
+    return np.array([*names, ""], dtype=object)[positions]
+
+
+def arc_ends(network: Network, arcs: Ints | slice = slice(None)) -> Columns:
+    names = network.node_names
+    return {"tail": names_at(names, network.tail[arcs]), "head": names_at(names, network.head[arcs])}
+
+
+def refuse_unfit_names(network: Network, path: Path) -> None:
+    stored = [names.stored for names in (network.node_names, network.arc_names, network.equal_set_names)]
+    others = [*network.design_names, *(commodity.name for commodity in network.commodities)]
+    for name in chain(others, *(names for names in stored if isinstance(names, list))):
+        if name != name.strip() or "\0" in name or "\ufeff" in name or len(name) > 32_000:
+            raise InputError(
+                f"{path}: the name {shorten(name)} would not read back from a table. Remove outer spaces, "
+                "NUL characters and byte-order marks, and keep it to 32,000 characters."
+            )
+
+
+def has_arc_names(network: Network) -> bool:
+    return not isinstance(network.arc_names.stored, int) and any(network.arc_names)
