@@ -49,7 +49,7 @@ def _run(argv: list[str]) -> int:
     with warnings.catch_warnings(), only_python_output() if getattr(args, "json", False) else nullcontext():
         warnings.simplefilter("default", GflowWarning)
         warnings.showwarning = lambda message, *_, **__: complain("warning: " + " ".join(str(message).split()))
-        return args._run(args)
+        return args.run_command(args)
 
 
 def _parser(commands: Sequence[str]) -> argparse.ArgumentParser:
@@ -67,5 +67,5 @@ def _parser(commands: Sequence[str]) -> argparse.ArgumentParser:
         summary = (module.__doc__ or "").partition("\n")[0]
         subparser = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         module.add_arguments(subparser)
-        subparser.set_defaults(_run=module.run)
+        subparser.set_defaults(run_command=module.run)
     return parser

@@ -10,8 +10,8 @@ from ..model.optional import require
 from ..reading import read
 from ..solving import METHODS, solve
 from ..tables.atomic import as_path, atomic_path
+from .arguments import not_negative
 from .progress import live_progress
-from .solve import _not_negative
 
 _KINDS = {"network": ("max_arcs",), "dispatch": ("bus", "steps"), "storage": ("storage", "steps"), "progress": ()}
 _FORMATS = (".png", ".svg", ".pdf")
@@ -28,8 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--max-arcs", type=int, metavar="N", help="for network: draw the N largest flows (default: 100)"
     )
     parser.add_argument("--method", choices=METHODS, default="auto", metavar="M", help="as for solve")
-    parser.add_argument("--time-limit", type=_not_negative, metavar="S", help="stop after S seconds of solving")
-    parser.add_argument("--gap", type=_not_negative, metavar="G", help="stop at this relative gap")
+    parser.add_argument("--time-limit", type=not_negative, metavar="S", help="stop after S seconds of solving")
+    parser.add_argument("--gap", type=not_negative, metavar="G", help="stop at this relative gap")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -9,6 +9,7 @@ from ..model.result import Result
 from ..reading import read
 from ..solving import METHODS, solve
 from ..tables.atomic import as_path
+from .arguments import not_negative
 from .progress import live_progress
 
 
@@ -24,8 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"{', '.join(METHODS)} (default: auto, the fastest that fits)",
     )
     parser.add_argument("--start", choices=("greedy", "simplex", "none"), help="where the first solution comes from")
-    parser.add_argument("--time-limit", type=_not_negative, metavar="S", help="stop after S seconds of solving")
-    parser.add_argument("--gap", type=_not_negative, metavar="G", help="stop at this relative gap: 0.01 is 1%%")
+    parser.add_argument("--time-limit", type=not_negative, metavar="S", help="stop after S seconds of solving")
+    parser.add_argument("--gap", type=not_negative, metavar="G", help="stop at this relative gap: 0.01 is 1%%")
     parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
     parser.add_argument("--out", metavar="DIR", help="write flows, prices, designs and paths to this folder")
 
@@ -51,12 +52,3 @@ def run(args: argparse.Namespace) -> int:
 
 def _print(result: Result, as_json: bool) -> None:
     print(json_text(result.to_dict()) if as_json else result)
-
-
-def _not_negative(text: str) -> float:
-    try:
-        if float(text) >= 0:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a number of 0 or more")

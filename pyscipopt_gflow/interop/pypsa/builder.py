@@ -7,7 +7,8 @@ import numpy as np
 
 from ...model.arrays import Floats, Ints
 from ...model.designs import Design
-from .network import PypsaNetwork, Reading, Size
+from ...model.network import Network
+from .network import Reading, Size
 
 OUTSIDE = 0
 
@@ -72,12 +73,12 @@ class Builder:
         self._arc_names += [f"{name}@{self.labels[step]}" for step in steps.tolist()]
         return positions
 
-    def build(self) -> PypsaNetwork:
+    def build(self) -> Network:
         supply = np.zeros(len(self._node_names))
         for nodes, amounts in self._supplies:
             supply[nodes] += amounts
         columns: dict[str, Any] = {key: np.concatenate(parts) + 0 for key, parts in self._columns.items()}
-        return PypsaNetwork.from_arrays(  # type: ignore[return-value]
+        return Network.from_arrays(
             **(columns or {"tail": [], "head": []}),
             supply=supply,
             balance=self._balances,

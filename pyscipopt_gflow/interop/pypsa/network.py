@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...model.arrays import Floats, Ints
+from ...model.derived import Derived
 from ...model.errors import InputError
 from ...model.network import Network
 from ...model.optional import require
@@ -53,11 +54,14 @@ class Outputs:
     series: dict[str, dict[str, Reading]] = field(default_factory=dict)
 
 
-class PypsaNetwork(Network):
+class PypsaNetwork(Derived):
     """A :class:`Network` that came from PyPSA."""
 
     __slots__ = ("_outputs",)
-    _outputs: Outputs
+
+    def __init__(self, network: Network, outputs: Outputs) -> None:
+        super().__init__(network)
+        self._outputs = outputs
 
     def tables(self, result: Result) -> dict[str, Any]:
         """A result as pandas frames, in PyPSA's units and under the names of its CSV files.

@@ -50,9 +50,7 @@ class _Translation:
         if self.built_already:
             # PyPSA's objective leaves out the cost of the capacity that stands already.
             builder.designs.append(Design("objective_constant", cost=-self.built_already, min=1, max=1))
-        network = builder.build()
-        network._outputs = self.outputs
-        return network
+        return PypsaNetwork(builder.build(), self.outputs)
 
     def generator(self, item: Component, draw: Draw | None) -> None:
         sign, bus = item.number("sign"), self.bus(item)
