@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...model.arrays import Floats, distinct
+from ...model.columns import FREE
 from ...model.errors import InputError, MethodError
 from ...model.network import Network
 from ...model.reports import Check
 from ...model.result import Result
+from ...model.tolerances import INTEGRALITY
 
 Checker = Callable[[Network, Result, bool], Check]
 """Verifies a result, and its optimality too if the last argument is true."""
@@ -26,15 +28,32 @@ def require_pure(network: Network, method: str) -> None:
 
     if network.commodities:
         raise refuse("commodities", "price")
+    if distinct(network.lower_if_open).any():
+        raise refuse("arcs with lower_if_open", "compact")
     if network.has_designs:
         raise refuse("designs or fixed costs", "compact")
     if (distinct(network.equal_set) >= 0).any():
         raise refuse("equal sets", "compact")
+    integer = distinct(network.integer).any()
+    linear_method = "compact" if integer else "simplex"
     if (distinct(network.gain) != 1).any():
         arc = int(np.argmax(network.gain != 1))
-        raise refuse(f"gains, and arc {network.arc_label(arc)} has the gain {float(network.gain[arc])}", "simplex")
+        raise refuse(f"gains, and arc {network.arc_label(arc)} has the gain {float(network.gain[arc])}", linear_method)
+    if integer and (fraction := _first_fraction(network)):
+        raise refuse(f"integer arcs unless all bounds and supplies are whole, and {fraction}", "compact")
     if network.num_nodes + network.num_arcs > _LARGEST_SIZE:
-        raise refuse(f"more than {_LARGEST_SIZE:,} nodes and arcs together", "simplex")
+        raise refuse(f"more than {_LARGEST_SIZE:,} nodes and arcs together", linear_method)
+
+
+def _first_fraction(network: Network) -> str | None:
+    """Name a bound or supply that is not whole. Without one, every step from a whole flow is whole."""
+    for name, values in (("lower bound", network.lower), ("capacity", network.capacity)):
+        for arc in np.flatnonzero(values != np.floor(values))[:1]:
+            return f"arc {network.arc_label(arc)} has the {name} {values[arc]:.15g}"
+    supply = network.supply
+    for node in np.flatnonzero((supply != np.floor(supply)) & (network.balance_codes != FREE))[:1]:
+        return f"node {network.node_names[node]!r} has the supply {supply[node]:.15g}"
+    return None
 
 
 def feasibility_problems(network: Network, flow: Floats, checker: Checker) -> tuple[str, ...]:
@@ -56,7 +75,20 @@ def checked_start(network: Network, start: ArrayLike, checker: Checker) -> Float
     if not (np.abs(flow) < 1e19).all():
         arc = int(np.argmin(np.abs(flow) < 1e19))
         raise InputError(f"The start has {flow[arc]:g} on arc {network.arc_label(arc)}. Give a number below 1e19.")
+    if distinct(network.integer).any():
+        flow = _rounded(network, flow)
     problems = feasibility_problems(network, flow, checker)
     if problems:
         raise InputError(f"The start is not feasible: {'; '.join(problems)}. Correct it, or leave it out.")
     return flow
+
+
+def _rounded(network: Network, start: Floats) -> Floats:
+    """The start in whole numbers. A fraction on any arc is refused, since a step could move it to an integer arc."""
+    whole = np.rint(start)
+    for arc in np.flatnonzero(np.abs(start - whole) > INTEGRALITY)[:1]:
+        raise InputError(
+            f"The start has {start[arc]:.9g} on arc {network.arc_label(arc)}. With integer arcs, give a whole flow "
+            "on every arc, leave the start out, or use the method 'compact'."
+        )
+    return whole

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ...kernels import canceling as kernel
 from ...model.arrays import Floats
 from ...model.control import Control
+from ...model.derived import Derived
 from ...model.errors import InputError, MethodError
 from ...model.network import Network
 from ...model.result import Result
@@ -42,12 +43,15 @@ def solve_by_canceling(
         raise InputError(f"The method {method!r} takes CancelingSettings, not {type(settings).__name__}.")
     require_pure(network, method)
     flow = None if start is None else checked_start(network, start, checker)
-    run = _Run(network, method, control, flow, settings or CancelingSettings(), checker)
+    # Whole data keep the flow whole. Without the integer rule, the checker can also prove it optimal by its prices.
+    run = _Run(Derived(network, integer=False), method, control, flow, settings or CancelingSettings(), checker)
     try:
         status = run.find_flow() or run.improve()
     except KeyboardInterrupt:
         status = "interrupted"
-    return run.result(status)
+    result = run.result(status)
+    result.network = network
+    return result
 
 
 class _Run:
@@ -96,7 +100,7 @@ class _Run:
         return None
 
     def improve(self) -> str:
-        """The optimum of a rounded problem counts only if the real one agrees. If not, go on with finer costs."""
+        """Cancel cycles, and return the status. If the true costs refute a rounded optimum, go on with finer ones."""
         while (status := self._cancel()) == "optimal" and not self._circulation.is_exact:
             answer = Result(self._network, status, **self._findings(status))
             self._problems = self._checker(self._network, answer, True).problems

@@ -11,6 +11,7 @@ from pyscipopt_gflow.generators.grid import grid
 from pyscipopt_gflow.model.control import Control
 from pyscipopt_gflow.verify.checker import check_result
 from tests.algorithms.canceling.cases import VARIANTS, bounded_network, every_variant, flows_of, solve
+from tests.fronts.cases import all_flows, tiny_network
 
 
 class StopAfter(Control):
@@ -175,3 +176,37 @@ def test_bad_settings_are_refused(settings, message):
 def test_settings_of_another_method_are_refused():
     with pytest.raises(gf.InputError, match="takes CancelingSettings, not dict"):
         solve_by_canceling(two_plants(), "mmcc", Control(), None, {}, check_result)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"lower_if_open": 1}, "lower_if_open"),
+        ({"integer": True, "capacity": 7.5}, "has the capacity 7.5"),
+        ({"integer": True, "lower": 0.5}, "has the lower bound 0.5"),
+        ({"integer": True, "supply": {"north": 10.5}}, "'north' has the supply 10.5"),
+        ({"integer": True, "gain": 0.5}, "has the gain 0.5"),
+    ],
+)
+def test_rules_that_cycles_cannot_keep_are_refused(changes, message):
+    with pytest.raises(gf.MethodError, match=message + ".*'compact'"):
+        run(two_plants().replace(**changes), "loops", Control())
+
+
+@every_variant
+def test_integer_arcs_with_whole_data_get_whole_optimal_flows(variant):
+    for seed in range(1, 10):
+        network = tiny_network(seed)
+        network = network.replace(integer=np.arange(network.num_arcs) % 2, cost=network.cost / 7)
+        flows = all_flows(network)
+        result = run(network, variant, Control())
+        assert result.network is network
+        assert result.flow.tolist() in flows.tolist()
+        assert result.objective == pytest.approx((flows @ network.cost).min())
+
+
+def test_integer_arcs_need_a_start_that_is_whole_on_every_arc():
+    network = gf.Network.from_arrays([0] * 3, [1] * 3, supply=[3, -3], cost=[1, 2, 3], capacity=2, integer=[1, 0, 0])
+    with pytest.raises(gf.InputError, match=r"1\.5 on arc 0 -> 1 \(#1\).*'compact'"):
+        run(network, "mmcc", Control(), [0, 1.5, 1.5])
+    assert run(network, "mmcc", Control(), [0, 1 + 1e-9, 2 - 1e-9]).trace.start.tolist() == [0, 1, 2]
