@@ -95,7 +95,10 @@ def sweep(
 
 
 class _Batch:
-    """A plain class, because Dask looks for tasks of its own inside dicts, tuples and dataclasses."""
+    """Scenarios that one task solves in order.
+
+    It is a plain class, because Dask looks for tasks of its own inside dicts, tuples and dataclasses.
+    """
 
     def __init__(self, network: Network, scenarios: dict[Hashable, Scenario], options: dict[str, Any]) -> None:
         self.network, self.scenarios, self.options = network, scenarios, options
@@ -127,7 +130,7 @@ def _run_here(batches: list[_Batch], outcomes: dict[Hashable, Outcome]) -> None:
 
 
 def _run_on(executor: Any, batches: list[_Batch], outcomes: dict[Hashable, Outcome]) -> None:
-    """A batch that is lost as a whole, to pickling or with its worker, is tried again a scenario at a time."""
+    """Run the batches on an executor. One that is lost, to pickling or with its worker, is retried by scenario."""
     pending: list[tuple[_Batch, Any]] = []
     again: list[_Batch] = []
 
@@ -162,7 +165,7 @@ def _is_interrupted(outcome: Outcome | None) -> bool:
 
 
 def _portable(error: Exception) -> Exception:
-    """An exception that cannot be unpickled would break a whole process pool."""
+    """The error, or a stand-in if it cannot be unpickled, since that would break a whole process pool."""
     try:
         pickle.loads(pickle.dumps(error))
     except Exception:
@@ -191,7 +194,8 @@ class _WarmSolver:
 
     def solve(self, network: Network) -> Result:
         options = self._options
-        if (choose(network)[0] if options["method"] == "auto" else options["method"]) != "simplex":
+        method = choose(network)[0] if options["method"] == "auto" else options["method"]
+        if method != "simplex" or not network.is_linear or network.has_designs or network.commodities:
             return solve(network, **options)
         last, self._last = self._last, None  # a failure must not leave a half-updated simplex to the next scenario
         if last is not None and _same_structure(last[1], network):
@@ -207,9 +211,8 @@ class _WarmSolver:
 
 
 def _same_structure(old: Network, new: Network) -> bool:
-    if new.has_designs or new.commodities:
-        return False
-    arrays = ("tail", "head", "gain", "equal_set", "cost2", "_balance_codes")
+    """Whether they agree in all that the simplex cannot update, and that its results would carry along."""
+    arrays = ("tail", "head", "gain", "equal_set", "cost2", "length", "per_unit", "balance_codes")
     names = ("node_names", "arc_names", "equal_set_names")
     return all(np.array_equal(getattr(old, key), getattr(new, key)) for key in arrays) and all(
         getattr(old, key).stored == getattr(new, key).stored for key in names

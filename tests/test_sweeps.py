@@ -1,11 +1,14 @@
 import multiprocessing
 import os
+import pickle
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
 
 import pyscipopt_gflow as gf
+from pyscipopt_gflow import sweeps
+from tests.io.samples import describe, ruled_network, ruled_result
 from tests.random_networks import awkward_network
 from tests.reference import ROOT, solve_with_highs
 
@@ -155,3 +158,31 @@ def test_dask_gives_the_serial_results():
 def test_bad_options_are_refused_at_once(options):
     with pytest.raises(gf.InputError, match=next(iter(options))):
         gf.sweep(grid(), [{}], **options)
+
+
+@pytest.mark.parametrize("method", ["auto", "simplex"])
+@pytest.mark.parametrize("change", [{"integer": {0: True}}, {"lower_if_open": {0: 2}}])
+def test_a_discrete_scenario_never_gets_the_warm_simplex(monkeypatch, method, change):
+    monkeypatch.setattr(sweeps, "solve", lambda network, **_: gf.Result(network, "time_limit", method="cold"))
+    results = gf.sweep(grid(), [{}, change, {}], method=method).results
+    assert [result.method for result in results.values()] == ["simplex", "cold", "simplex"]
+    (name,) = change
+    assert np.flatnonzero(getattr(results[1].network, name)).tolist() == [0]
+
+
+def test_a_result_has_the_lengths_of_its_own_scenario():
+    results = gf.sweep(grid(), [{"length": 1}, {"length": 2}]).results
+    assert [result.network.length[0] for result in results.values()] == [1, 2]
+
+
+def test_paths_come_back_from_a_worker(monkeypatch):
+    class OverTheWire(ThreadPoolExecutor):
+        def submit(self, task):
+            return super().submit(lambda: pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(task))())))
+
+    network = ruled_network()
+    monkeypatch.setattr(sweeps, "solve", lambda varied, **_: ruled_result(varied))
+    with OverTheWire(1) as executor:
+        result = gf.sweep(network, [{}], executor=executor)[0]
+    assert result.has_paths
+    assert (result.paths, describe(result.network)) == (ruled_result(network).paths, describe(network))

@@ -5,9 +5,10 @@ from pathlib import Path
 import numpy as np
 
 import pyscipopt_gflow as gf
+from pyscipopt_gflow.model import reports
 
 STORED = Path(__file__).parent / "stored"
-NUMBERS = ("cost", "gain", "lower", "capacity", "fixed_cost", "per_unit", "cost2")
+NUMBERS = ("cost", "gain", "lower", "capacity", "fixed_cost", "per_unit", "cost2", "lower_if_open", "length")
 
 ARCS = """\
 tail,head,name,cost,gain,capacity
@@ -84,7 +85,7 @@ def full_network():
 
 def describe(network, names=True):
     """Everything about a network, as plain values that compare exactly."""
-    facts = {name: getattr(network, name).tolist() for name in ("tail", "head", "design", *NUMBERS)}
+    facts = {name: getattr(network, name).tolist() for name in ("tail", "head", "design", "integer", *NUMBERS)}
     facts["outflow"] = [limit.tolist() for limit in network.outflow_range]
     facts["sets"] = {tuple(np.flatnonzero(network.equal_set == k)) for k in set(network.equal_set) - {-1}}
     if names:
@@ -102,3 +103,31 @@ def solved_network():
     network.add_arc("=well", "town", "pipe", cost=1, gain=0.5, design="pump", per_unit=2)
     network.add_arc("=well", "town", cost=9)
     return network
+
+
+def ruled_network():
+    """Every rule on arcs and paths. The stored files hold it, so it must not change."""
+    network = gf.Network()
+    network.add_design("quay", "binary", cost=4)
+    network.add_arc("port", "hub", "road", cost=1, gain=0.5, integer=True, length=2.5)
+    network.add_arc("hub", "town", "rail", cost=2, capacity=9, lower_if_open=1.5, length=1)
+    network.add_arc("port", "town", "ship", cost=7, design="quay", per_unit=8, lower_if_open=0.5, length=6)
+    network.add_commodity("fruit", "port", "town", 2, unsplittable=True, max_length=3.5)
+    network.add_commodity("glass", "port", "town", 1, max_arcs=1)
+    network.add_commodity("sand", "port", "hub", 0.5)
+    return network
+
+
+def ruled_result(network):
+    """A solution of ``ruled_network``, built without a solver."""
+    routes = {"fruit": ([0, 1], 4.0), "glass": ([2], 1.0), "sand": ([0], 1.0)}
+    return gf.Result(
+        network,
+        "time_limit",
+        objective=20,
+        flow=[5, 2, 1],
+        designs={"quay": 1},
+        opened=[1],
+        commodity_flow=[[4, 2, 0], [0, 0, 1], [1, 0, 0]],
+        paths=[reports.Path.along(network, arcs, sent, name) for name, (arcs, sent) in routes.items()],
+    )
