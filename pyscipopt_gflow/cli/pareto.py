@@ -10,7 +10,7 @@ import numpy as np
 from ..fronts.dispatch import KINDS, MEMORY_LIMIT, SUBSETS, pareto
 from ..fronts.front import Front
 from ..io.folder import holds_network, refuse_file_as_folder
-from ..io.results import json_text
+from ..io.results import json_text, path_table
 from ..model.errors import InputError
 from ..model.network import Network
 from ..model.optional import require
@@ -22,7 +22,7 @@ from .progress import live_progress
 from .streams import complain
 
 _OPTIONS = ("only", "resolution", "time_limit", "max_points", "memory_limit", "threads")
-_FILES = _POINTS, _FLOWS, _DESIGNS = "front.csv", "front_flows.csv", "front_designs.csv"
+_POINTS, _FLOWS, _DESIGNS, _PATHS = "front.csv", "front_flows.csv", "front_designs.csv", "front_paths.csv"
 _PICTURES = (".png", ".svg", ".pdf")
 _MOST_FLOW_ROWS = 5_000_000
 
@@ -98,13 +98,21 @@ def _write(front: Front, folder: Path) -> None:
         rows = [(point, *item) for point in range(len(front)) for item in front.result(point).designs.items()]
         columns = {name: [row[at] for row in rows] for at, name in enumerate(("point", "design", "value"))}
         writers[_DESIGNS] = partial(write_csv, columns=columns)
-    replace_files(folder, writers, [folder / name for name in _FILES])
+    if front.network.has_path_rules:
+        writers[_PATHS] = partial(write_csv, columns=_path_table(front))
+    replace_files(folder, writers, [folder / name for name in (_POINTS, _FLOWS, _DESIGNS, _PATHS)])
+
+
+def _path_table(front: Front) -> Columns:
+    """A row for each point and each of its paths."""
+    rows = [(point, path) for point in range(len(front)) for path in front.result(point).paths]
+    return {"point": [point for point, _ in rows], **path_table(front.network, [path for _, path in rows])}
 
 
 def _flow_table(front: Front) -> Columns | None:
     """A row for each point and each arc that it uses, or None if there are too many."""
     parts, rows = [(np.empty(0, np.int64),) * 3], 0
-    for first, flows in front._batches():
+    for first, flows in front.records.batches():
         points, arcs = np.nonzero(flows)
         rows += len(arcs)
         if rows > _MOST_FLOW_ROWS:

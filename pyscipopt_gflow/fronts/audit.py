@@ -47,7 +47,7 @@ def _doubtful_points(front: Front) -> Iterator[int]:
     network = front.network
     costs = np.column_stack([network.cost, network.cost2]).astype(np.int64)
     copies: dict[int, Network] = {}
-    for first, flows in front._batches():
+    for first, flows in front.records.batches():
         count = len(flows)
         if count not in copies:
             copies[count] = _copies(network, count)

@@ -22,7 +22,7 @@ class ContinuousSearch(Search):
         from ..solving import NetworkSimplex
 
         network = self.front.network
-        warm = suits_simplex(network) and not network.has_designs and not network.commodities
+        warm = suits_simplex(network) and network.is_linear and not network.has_designs and not network.commodities
         self._simplex = NetworkSimplex(network) if warm else None
         self._find_ends()
         self._split_segments()

@@ -12,9 +12,10 @@ from ..model.reports import Progress
 from .audit import audit
 from .continuous import ContinuousSearch
 from .epsilon import EpsilonSearch
-from .front import TYPES, Front
+from .front import Front
 from .limits import Limits, Stopped, positive, positive_count
 from .pure import obstacle
+from .records import TYPES
 from .two_phase import integer_front
 from .weighted import weighted
 
@@ -42,7 +43,7 @@ def pareto(
     """The Pareto front of ``cost`` against ``cost2``, with a flow for each point.
 
     ``kind`` is ``integer`` (every non-dominated point of a network without gains), ``continuous`` (the breakpoints
-    for divisible flows) or ``epsilon`` (points ``resolution`` apart in cost2, for integer designs). ``only`` narrows
+    for divisible flows) or ``epsilon`` (points ``resolution`` apart in cost2, for any network). ``only`` narrows
     it to the ``supported`` or the ``extreme`` points. A front can be exponentially large: at ``time_limit`` seconds,
     ``max_points`` points, ``memory_limit`` megabytes or Ctrl-C it is returned as far as it was found.
 
@@ -73,7 +74,7 @@ def pareto(
     if front.status == "numerical_error":
         front.notes.append("A solve broke down. Units that bring the costs and the flows closer to 1 may help.")
     if front.status in ("infeasible", "unbounded"):
-        front._select(slice(0))
+        front.records.select(slice(0))
         _explain(front, limits)
     _trim(front, only, limits.points)
     if check and len(front):
@@ -97,17 +98,21 @@ def _thread_count(threads: int | None) -> int:
 def _empty_front(network: Network, kind: str, resolution: float | None) -> Front:
     _require_one_of(kind, KINDS, "kind")
     reason = obstacle(network, ("cost", "cost2"))
-    discrete = network.fixed_cost.any() or any(design.type != "continuous" for design in network.designs)
+    discrete = not network.is_linear
     chosen = kind
     if kind == "auto":
-        chosen = "epsilon" if discrete or resolution is not None else "continuous" if reason else "integer"
+        inexact = "epsilon" if discrete else "continuous"
+        chosen = "epsilon" if resolution is not None else inexact if reason else "integer"
     if chosen == "integer" and reason:
         raise MethodError(
             f"An integer front needs gains of 1 and whole numbers, but {reason}. "
             f"Use the kind {'epsilon' if discrete else 'continuous'}, or units in which the numbers are whole."
         )
     if chosen == "continuous" and discrete:
-        raise MethodError("Integer designs and fixed costs leave gaps in the front. Use the kind epsilon.")
+        raise MethodError(
+            "Integer designs or arcs, fixed costs, lower_if_open and unsplittable commodities leave gaps in the front. "
+            "Use the kind epsilon."
+        )
 
     front = Front(network, chosen)
     if resolution is not None:
@@ -121,7 +126,8 @@ def _empty_front(network: Network, kind: str, resolution: float | None) -> Front
     if kind == "auto" and chosen == "continuous" and (network.gain == 1).all():
         front.notes.append(f"Flows were taken as divisible, since {reason}.")
     if kind == "auto" and chosen == "epsilon" and not reason:
-        front.notes.append("Flows were taken as divisible, since a resolution was given.")
+        which = "Flows on arcs that are not integer" if discrete else "Flows"
+        front.notes.append(f"{which} were taken as divisible, since a resolution was given.")
     if not network.cost2.any():
         front.notes.append("cost2 is 0 on every arc, so there is nothing to trade. Give the arcs a cost2.")
     return front
@@ -158,8 +164,8 @@ def _check(front: Front) -> None:
 def _trim(front: Front, only: str | None, most: int) -> None:
     """Drop the types that were not asked for, then the points over the limit, extreme ones last."""
     if only is not None:
-        front._select(front._types <= TYPES.index(only))
+        front.records.select(front.records.types <= TYPES.index(only))
     if len(front) > most:
-        front._select(np.sort(np.argsort(front._types, kind="stable")[:most]))
+        front.records.select(np.sort(np.argsort(front.records.types, kind="stable")[:most]))
         if front.complete:
             front.status = "point_limit"

@@ -68,8 +68,7 @@ class EpsilonSearch(Search):
         network = weighted(self.front.network, first, second)
         if budget is None:
             return measure(self.front.network, solve(network, **self.options()))
-        # Paths pay off against a copy of every arc for each commodity. Otherwise SCIP's own cuts do more.
-        for method in ("price", "compact") if network.commodities else ("compact", "price"):
+        for method in _methods(network):
             result = self._solve_within(network, budget, method)
             # A flow within this budget is known, and so is a least cost.
             if result.status not in ("infeasible", "unbounded", "numerical_error"):
@@ -93,3 +92,11 @@ class EpsilonSearch(Search):
             model.optimizeNogil()
         result = flow.result(check=self.check) if model.getStatus() != "unknown" else Result(network, "numerical_error")
         return units.restore(result)
+
+
+def _methods(network: Network) -> tuple[str, ...]:
+    """The methods to try under a budget, in order."""
+    if network.has_path_rules:
+        return ("price",)  # the compact model has no paths to limit
+    # Paths pay off against a copy of every arc for each commodity. Otherwise SCIP's own cuts do more.
+    return ("price", "compact") if network.commodities else ("compact", "price")

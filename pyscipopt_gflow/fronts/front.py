@@ -1,6 +1,5 @@
 """The answer to a problem with two objectives."""
 
-from collections.abc import Iterator
 from copy import copy
 from os import PathLike
 from typing import Any
@@ -9,18 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..algorithms.paths.decomposition import paths_of
-from ..model.arrays import Ints, read_only
+from ..model.arrays import read_only
 from ..model.errors import InputError, NoSolutionError
 from ..model.network import Network
 from ..model.reports import Check, Diagnosis
 from ..model.result import Result
 from ..tables.csvout import write_csv
-from .store import FlowStore
+from .records import TYPES, Records
 
-TYPES = ("extreme", "supported", "unsupported")
-EXTREME, SUPPORTED, UNSUPPORTED = range(3)
-
-_BATCH_ARCS = 1 << 14
 _KINDS = {
     "integer": "integer: non-dominated points of whole flows",
     "continuous": "continuous: the segments between the points belong to the front",
@@ -44,13 +39,8 @@ class Front:
         self.notes: list[str] = []
         self.check: Check | None = None
         self.diagnosis: Diagnosis | None = None
-        number = np.int64 if kind == "integer" else np.float64
-        self._flows = FlowStore(network.num_arcs, number)
-        self._commodity_flows = FlowStore(network.num_arcs * len(network.commodities), np.float64)
-        self._purchases: dict[int, dict[str, Any]] = {}
-        self._points: NDArray[Any] = np.empty((0, 2), number)
-        self._types: Ints = np.empty(0, np.int8)
-        self._places: Ints = np.empty((0, 2), np.int64)
+        self.records = Records(self.network, np.int64 if kind == "integer" else np.float64)
+        """For the package itself: the searches fill it."""
 
     @property
     def complete(self) -> bool:
@@ -60,34 +50,29 @@ class Front:
     @property
     def points(self) -> NDArray[Any]:
         """A row ``[cost, cost2]`` for each point: integers if the kind is ``integer``."""
-        return read_only(self._points)
+        return read_only(self.records.points)
 
     @property
     def types(self) -> NDArray[np.str_]:
         """``extreme``, ``supported`` or ``unsupported`` for each point."""
-        return read_only(np.array(TYPES)[self._types])
+        return read_only(np.array(TYPES)[self.records.types])
 
     def __len__(self) -> int:
-        return len(self._points)
+        return len(self.records.points)
 
     def flow(self, point: int) -> NDArray[Any]:
         """What enters each arc at the point in this position."""
-        return self._flows.rows(self._places[[self._position(point)]])[0]
+        return self.records.flow(self._position(point))
 
     def result(self, point: int) -> Result:
-        """The point's solution, with its designs, as :func:`check` and :func:`write_result` take it."""
-        anchor = int(self._places[self._position(point), 0])
-        shares = None
-        if self.network.commodities:
-            shares = self._commodity_flows.anchor(anchor).reshape(len(self.network.commodities), -1)
+        """The point's solution, with its designs and paths, as :func:`check` and :func:`write_result` take it."""
+        point = self._position(point)
         result = Result(
             self.network,
             "numerical_error" if self.check is not None and not self.check else "optimal",
             method="pareto",
-            objective=float(self._points[point, 0]),
-            flow=self.flow(point),
-            commodity_flow=shares,
-            **self._purchases.get(anchor, {}),
+            objective=float(self.records.points[point, 0]),
+            **self.records.solution(point),
         )
         result.decompose = paths_of
         return result
@@ -100,7 +85,7 @@ class Front:
             "kind": self.kind,
             "resolution": self.resolution,
             "solve_seconds": self.solve_seconds,
-            "points": self._points.tolist(),
+            "points": self.records.points.tolist(),
             "types": self.types.tolist(),
             "statistics": self.statistics,
             "notes": self.notes,
@@ -111,7 +96,7 @@ class Front:
 
     def to_csv(self, path: str | PathLike[str]) -> None:
         """Write the columns ``point``, ``cost``, ``cost2`` and ``type``."""
-        cost, cost2 = self._points.T
+        cost, cost2 = self.records.points.T
         write_csv(path, {"point": np.arange(len(self)), "cost": cost, "cost2": cost2, "type": self.types.tolist()})
 
     def __repr__(self) -> str:
@@ -122,9 +107,9 @@ class Front:
         rows = [("status", self.status + (" (the front is incomplete)" if unfinished else ""))]
         rows.append(("kind", _KINDS[self.kind] + (f" of {self.resolution:.6g}" if self.resolution else "")))
         if len(self):
-            counts = zip(np.bincount(self._types, minlength=len(TYPES)), TYPES, strict=True)
+            counts = zip(np.bincount(self.records.types, minlength=len(TYPES)), TYPES, strict=True)
             rows.append(("points", f"{len(self):,}: " + ", ".join(f"{n:,} {name}" for n, name in counts if n)))
-            for name, values in zip(("cost", "cost2"), self._points.T, strict=True):
+            for name, values in zip(("cost", "cost2"), self.records.points.T, strict=True):
                 rows.append((name, f"{values[0]:.12g} to {values[-1]:.12g}"))
         rows.append(("time", f"{self.solve_seconds:.2f} s"))
         if self.check is not None:
@@ -139,21 +124,3 @@ class Front:
         if not isinstance(point, int | np.integer) or not -len(self) <= point < len(self):
             raise InputError(f"There is no point {point!r}. Give a position below {len(self)}.")
         return int(point)
-
-    def _keep(self, result: Result) -> int:
-        """Store a solver's solution as an anchor, and return its number."""
-        anchor = self._flows.add(result.flow)
-        if self.network.has_designs:
-            self._purchases[anchor] = {"designs": result.designs, "opened": result.opened}
-        if result.commodity_flow is not None:
-            self._commodity_flows.add(result.commodity_flow.ravel())
-        return anchor
-
-    def _batches(self) -> Iterator[tuple[int, NDArray[Any]]]:
-        """All flows, in matrices of one shape but for the last, each with the position of its first point."""
-        most = max(_BATCH_ARCS // max(self.network.num_arcs, self.network.num_nodes, 1), 1)
-        for first in range(0, len(self), most):
-            yield first, self._flows.rows(self._places[first : first + most])
-
-    def _select(self, rows: Any) -> None:
-        self._points, self._types, self._places = self._points[rows], self._types[rows], self._places[rows]

@@ -21,8 +21,9 @@ AnyRanking = TypeVar("AnyRanking", bound=Ranking)
 
 
 def obstacle(network: Network, objectives: tuple[str, ...]) -> str | None:
-    """What keeps the network from being pure and integer, if anything does."""
+    """Name what keeps the network from being pure and integer, if anything does. An integer arc does not."""
     for present, what in (
+        (network.lower_if_open.any(), "arcs with lower_if_open"),
         (network.has_designs, "designs or fixed costs"),
         (network.commodities, "commodities"),
         ((network.equal_set >= 0).any(), "equal sets"),

@@ -17,9 +17,10 @@ from ..kernels.parametric import ParametricSimplex
 from ..kernels.ranking import LARGEST_COST, Event
 from ..kernels.triangle import Triangle
 from ..model.arrays import Ints
-from .front import EXTREME, SUPPORTED, UNSUPPORTED, Front
+from .front import Front
 from .limits import Limits, Stopped
 from .pure import SLICE, PureProblem, overflow
+from .records import EXTREME, SUPPORTED, UNSUPPORTED
 
 _POINT_BYTES = 200  # a point's costs, type and place, with the copies made to collect and sort them
 
@@ -68,7 +69,8 @@ def integer_front(front: Front, limits: Limits, only: str | None, threads: int) 
 
 class _TwoPhases:
     def __init__(self, front: Front, limits: Limits, supported_only: bool) -> None:
-        self._front, self._limits, self._supported_only = front, limits, supported_only
+        self._records, self._statistics = front.records, front.statistics
+        self._limits, self._supported_only = limits, supported_only
         self._problem = PureProblem(front.network, ("cost", "cost2"))
         self._corners: list[tuple[int, int]] = []
         self._inner: list[Ints] = []  # rows of cost, cost2, type, anchor and variant
@@ -81,7 +83,7 @@ class _TwoPhases:
     def find_corners(self) -> None:
         for simplex in self._problem.vertices(self._look_up):
             flow, point = self._problem.restore(simplex.flows())
-            self._front._flows.add(flow)
+            self._records.flows.add(flow)
             self._corners.append(point)
             self._counts["pivots"] = simplex.pivots
 
@@ -107,10 +109,10 @@ class _TwoPhases:
         corners = np.array([(*point, EXTREME, anchor, 0) for anchor, point in enumerate(self._corners)], np.int64)
         rows = np.concatenate([corners.reshape(-1, 5), *self._inner])
         rows = rows[np.argsort(rows[:, 0])]
-        front = self._front
-        front._points = rows[:, :2] * self._problem.unit
-        front._types, front._places = rows[:, 2].astype(np.int8), rows[:, 3:].copy()
-        front.statistics.update(self._counts)
+        records = self._records
+        records.points = rows[:, :2] * self._problem.unit
+        records.types, records.places = rows[:, 2].astype(np.int8), rows[:, 3:].copy()
+        self._statistics.update(self._counts)
 
     def _jobs(self) -> Iterator[_Job]:
         """Walks the vertices again, which is cheap, so that no basis has to be kept for later."""
@@ -190,7 +192,7 @@ class _TwoPhases:
         own = np.flatnonzero(arcs < self._problem.arcs)
         with self._lock:
             if len(rows):
-                self._front._flows.add_variants(job.corner, np.searchsorted(own, starts), arcs[own], changes[own, 1])
+                self._records.flows.add_variants(job.corner, np.searchsorted(own, starts), arcs[own], changes[own, 1])
                 self._inner.append(rows)
             self._found += len(rows)
             del self._running[job.corner]
@@ -205,7 +207,7 @@ class _TwoPhases:
         if self._limits.bytes == math.inf:
             return 0
         rankings = sum(triangle.nbytes for triangle in self._running.values())
-        return self._front._flows.nbytes + _POINT_BYTES * self._points() + rankings
+        return self._records.nbytes + _POINT_BYTES * self._points() + rankings
 
     def _enforce(self) -> None:
         if self._failure is not None:

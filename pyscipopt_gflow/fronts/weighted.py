@@ -1,4 +1,4 @@
-"""What the two floating-point fronts share: the search's records, weighted networks, and the convex hull."""
+"""What the two floating-point fronts share: the search loop, weighted networks, and the convex hull."""
 
 import dataclasses
 from abc import ABC, abstractmethod
@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.arrays import Floats, Ints
+from ..model.derived import Derived
 from ..model.network import Network
 from ..model.result import Result
-from .front import EXTREME, SUPPORTED, UNSUPPORTED, Front
+from .front import Front
 from .limits import Limits, Stopped
+from .records import EXTREME, SUPPORTED, UNSUPPORTED, Records
 
 
 class Solution(NamedTuple):
@@ -42,12 +44,13 @@ class Search(ABC):
         try:
             self.explore()
         finally:
-            _fill_front(self.front, self.points, self.slack)
+            records = self.front.records
+            _record_points(records, self.points, self.slack)
             if self.corners_only:
-                self.front._select(self.front._types == EXTREME)
+                records.select(records.types == EXTREME)
 
     def keep(self, solution: Solution) -> None:
-        self.front._keep(solution.result)
+        self.front.records.keep(solution.result)
         self.points.append(solution.point)
 
     def begin_solve(self, detail: str) -> None:
@@ -61,7 +64,7 @@ class Search(ABC):
 
     def _look_up(self, *_: object) -> None:
         self.limits.report(self._detail)
-        self.limits.enforce(len(self.points), self.front._flows.nbytes + self.front._commodity_flows.nbytes)
+        self.limits.enforce(len(self.points), self.front.records.nbytes)
 
 
 def weighted(network: Network, first: float, second: float) -> Network:
@@ -69,9 +72,8 @@ def weighted(network: Network, first: float, second: float) -> Network:
     combined = network.replace(cost=first * network.cost + second * network.cost2)
     if first == 1 or not network.has_designs:
         return combined
-    combined = combined.replace(fixed_cost=first * network.fixed_cost)
-    combined._designs = [dataclasses.replace(design, cost=first * design.cost) for design in network.designs]
-    return combined
+    designs = [dataclasses.replace(design, cost=first * design.cost) for design in network.designs]
+    return Derived(combined, fixed_cost=first * network.fixed_cost, designs=designs)
 
 
 def measure(network: Network, result: Result) -> Solution:
@@ -86,8 +88,8 @@ def measure(network: Network, result: Result) -> Solution:
     return Solution(np.array([part.sum() for part in terms]), np.array([np.abs(part).sum() for part in terms]), result)
 
 
-def _fill_front(front: Front, points: list[Floats], slack: Floats) -> None:
-    """Give the front those of its stored solutions that no other dominates."""
+def _record_points(records: Records, points: list[Floats], slack: Floats) -> None:
+    """Make points of the stored solutions that no other dominates."""
     kept: list[int] = []
     tied = -np.inf  # measured from the first of a run of equal costs, or a gentle slope would pass as one tie
     for anchor in sorted(range(len(points)), key=lambda anchor: tuple(points[anchor])):
@@ -98,9 +100,9 @@ def _fill_front(front: Front, points: list[Floats], slack: Floats) -> None:
         else:
             tied = points[anchor][0] + slack[0]
         kept.append(anchor)
-    front._points = np.array([points[anchor] for anchor in kept]).reshape(-1, 2)
-    front._types = _classify(front._points, slack)
-    front._places = np.array([(anchor, 0) for anchor in kept], np.int64).reshape(-1, 2)
+    records.points = np.array([points[anchor] for anchor in kept]).reshape(-1, 2)
+    records.types = _classify(records.points, slack)
+    records.places = np.array([(anchor, 0) for anchor in kept], np.int64).reshape(-1, 2)
 
 
 def normal(left: Floats, right: Floats) -> Floats:

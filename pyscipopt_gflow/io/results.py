@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,8 @@ import numpy as np
 
 from ..model.arrays import Floats, distinct
 from ..model.errors import InputError, NoSolutionError
+from ..model.network import Network
+from ..model.reports import Path as FlowPath
 from ..model.result import Result
 from ..tables.atomic import PathLike, as_path, replace_files
 from ..tables.csvout import write_csv
@@ -135,11 +137,15 @@ def _paths(result: Result) -> Iterator[tuple[str, Columns]]:
         paths = result.paths
     except NoSolutionError:
         return  # the result was built by hand
-    fields = ("kind", *(["commodity"] if result.network.commodities else []), "sent", "delivered", "cost")
+    yield "paths", path_table(result.network, paths)
+
+
+def path_table(network: Network, paths: Sequence[FlowPath]) -> Columns:
+    fields = ("kind", *(["commodity"] if network.commodities else []), "sent", "delivered", "cost")
     table = {field: [getattr(path, field) for path in paths] for field in fields}
     table["nodes"] = [" -> ".join(path.nodes) for path in paths]
     table["arcs"] = [" ".join(map(str, path.arcs)) for path in paths]
-    yield "paths", table
+    return table
 
 
 def _commodity_flows(result: Result, flows: Floats) -> Columns:

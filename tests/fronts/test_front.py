@@ -76,9 +76,9 @@ def test_reading_a_front(tmp_path):
 def test_the_check_sees_a_wrong_flow_or_cost_in_any_batch():
     front = gf.pareto(biobjective("N06"))
     last = len(front) - 1
-    front._points[last, 1] -= 1
+    front.records.points[last, 1] -= 1
     assert audit(front).problems[0].startswith(f"point {last}: cost2 is given as")
-    front._points[last, 1] += 1
+    front.records.points[last, 1] += 1
     arc = np.flatnonzero((front.flow(0) == 0) & (front.flow(last) > 0))[0]
     front.network = front.network.replace(capacity=np.where(np.arange(200) == arc, 0, front.network.capacity))
     assert "outside 0 to 0" in audit(front).problems[0]

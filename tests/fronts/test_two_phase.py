@@ -76,7 +76,7 @@ def test_the_largest_class_completes_in_little_memory_and_work():
     assert front.points[0, 0] == solve_with_highs(network)[1]
     assert front.points[-1, 1] == solve_with_highs(network.replace(cost=network.cost2))[1]
     assert front.statistics["flows_ranked"] < 30 * len(front)
-    assert front._flows.nbytes < len(front) * network.num_arcs
+    assert front.records.nbytes < len(front) * network.num_arcs
 
 
 def test_threads_and_pauses_change_nothing(monkeypatch):
