@@ -40,13 +40,19 @@ def _facts(network: Network) -> dict[str, Any]:
         "free_nodes": int(free.sum()),
         "nodes_without_arcs": int((~linked).sum()),
         **{name: _range(getattr(network, name)) for name in ("cost", "gain", "lower", "capacity")},
+        "length": _range(network.length) if distinct(network.length).any() else None,
         "unlimited_arcs": int(np.isinf(network.capacity).sum()),
         "fixed_cost_arcs": int(np.count_nonzero(network.fixed_cost)),
+        "integer_arcs": int(np.count_nonzero(network.integer)),
+        "lower_if_open_arcs": int(np.count_nonzero(network.lower_if_open)),
         "cost2_arcs": int(np.count_nonzero(network.cost2)),
         "designs": len(network.designs),
         "integer_designs": sum(design.type != "continuous" for design in network.designs),
         "equal_sets": len(network.equal_set_names),
         "commodities": len(network.commodities),
+        "unsplittable": sum(commodity.unsplittable for commodity in network.commodities),
+        "with_max_arcs": sum(commodity.max_arcs is not None for commodity in network.commodities),
+        "with_max_length": sum(commodity.max_length is not None for commodity in network.commodities),
     }
 
 

@@ -41,13 +41,17 @@ class Program:
     rows: list[Row] = field(default_factory=list)
 
     def add_column(self, name: str, cost: float, lower: float, upper: float, integer: bool = False) -> int:
+        """Add a column, and return its position. Where no integer fits the bounds, the upper one becomes a row."""
         if integer:
-            lower, upper = float(np.ceil(lower)), float(np.floor(upper))
-        self.columns.append(Column(name, cost, lower, upper, integer))
-        return len(self.columns) - 1
+            lower, upper = float(np.ceil(lower)) + 0.0, float(np.floor(upper)) + 0.0
+        position = len(self.columns)
+        self.columns.append(Column(name, cost, lower, upper if lower <= upper else math.inf, integer))
+        if lower > upper:  # readers refuse bounds that cross, or drop one of them
+            self.add_row(name, {position: 1.0}, -math.inf, upper)
+        return position
 
     def add_row(self, name: str, terms: Terms, least: float, most: float) -> None:
-        """A range becomes two rows, because readers of LP files disagree on ranges."""
+        """Add a row. A range becomes two, because readers of LP files disagree on ranges."""
         terms = {column: value for column, value in terms.items() if value}
         if not terms:
             if least <= 0 <= most:
@@ -63,11 +67,18 @@ class Program:
 
 
 def compact_program(network: Network) -> Program:
-    """The first columns are the arcs, in order."""
+    """Build the compact model. Its first columns are the arcs, in order."""
     _refuse(network)
     program = Program()
     upper = np.where(network.design >= 0, np.inf, network.capacity)
-    arcs = zip(network.arc_names, network.cost.tolist(), network.lower.tolist(), upper.tolist(), strict=True)
+    arcs = zip(
+        network.arc_names,
+        network.cost.tolist(),
+        network.lower.tolist(),
+        upper.tolist(),
+        network.integer.tolist(),
+        strict=True,
+    )
     for arc, (name, *numbers) in enumerate(arcs):
         program.add_column(_name("x", arc, name), *numbers)
     _add_designs(program, network)
@@ -80,17 +91,24 @@ def compact_program(network: Network) -> Program:
 
 
 def _name(prefix: str, position: int, name: str) -> str:
-    """Unique by its position, and legal for every solver."""
+    """A name that is unique by its position, and legal for every solver."""
     return f"{prefix}{position}_{_UNSAFE.sub('_', name)[:60]}".rstrip("_")
 
 
 def _refuse(network: Network) -> None:
+    for commodity in network.commodities:
+        if commodity.path_rules:
+            raise MethodError(
+                f"commodity {commodity.name!r} has the path rule {commodity.path_rules[0]}, and the compact model "
+                "has no paths. Solve with the method price, or leave the rule out to export a relaxation."
+            )
     columns = network.num_arcs * (1 + len(network.commodities))
     if columns > MOST_COLUMNS:
         raise MethodError(f"The compact model has {columns:,} columns, and export writes at most {MOST_COLUMNS:,}.")
-    for arc in np.flatnonzero((network.fixed_cost != 0) & (network.capacity == np.inf))[:1]:
+    for arc in np.flatnonzero(network.switched & (network.capacity == np.inf))[:1]:
+        switch = "a fixed cost" if network.fixed_cost[arc] else "lower_if_open"
         raise MethodError(
-            f"arc {network.arc_label(arc)} has a fixed cost and no capacity, which no linear row can say. "
+            f"arc {network.arc_label(arc)} has {switch} and no capacity, which no linear row can say. "
             "Give it a capacity."
         )
     if network.commodities and (network.supply.any() or (network.balance == "free").any()):
@@ -104,10 +122,17 @@ def _add_designs(program: Program, network: Network) -> None:
     for arc in np.flatnonzero(network.design >= 0).tolist():
         terms = {arc: 1.0, first + int(network.design[arc]): -float(network.per_unit[arc])}
         program.add_row(f"size{arc}", terms, -math.inf, float(network.capacity[arc]))
-    for arc in np.flatnonzero(network.fixed_cost).tolist():
+        _add_lower_if_open(program, network, arc, first + int(network.design[arc]))
+    for arc in np.flatnonzero(network.switched).tolist():
         name = _name("open", arc, network.arc_names[arc])
         opened = program.add_column(name, float(network.fixed_cost[arc]), 0.0, 1.0, integer=True)
         program.add_row(f"charge{arc}", {arc: 1.0, opened: -float(network.capacity[arc])}, -math.inf, 0.0)
+        _add_lower_if_open(program, network, arc, opened)
+
+
+def _add_lower_if_open(program: Program, network: Network, arc: int, binary: int) -> None:
+    if network.lower_if_open[arc]:
+        program.add_row(f"least{arc}", {arc: 1.0, binary: -float(network.lower_if_open[arc])}, 0.0, math.inf)
 
 
 def _add_equal_sets(program: Program, network: Network) -> None:

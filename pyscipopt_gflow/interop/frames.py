@@ -14,7 +14,7 @@ from ..tables.headers import TABLES
 from ..tables.numerals import parse_number
 from ..tables.reading import network_from_tables
 from ..tables.sheet import Sheet
-from ..tables.writing import arc_ends, names_at
+from ..tables.writing import PATH_RULES, arc_ends, field_columns, names_at
 from .subjects import net_outflow, unpack
 
 _ANSWERS = ("flow", "flow_at_head", "capacity_price", "opened", "outflow", "price", "value")
@@ -38,9 +38,9 @@ def to_pandas(subject: Network | Result) -> dict[str, Any]:
     """
     pandas = require("pandas", "pandas")
     network, result = unpack(subject)
-    designs = _records(network.designs, "design", "type", "cost", "min", "max")
+    designs = field_columns(network.designs, "design", "type", "cost", "min", "max")
     arcs = {**arc_ends(network), "name": list(network.arc_names)}
-    arcs |= {name: getattr(network, name) for name in NUMBER_DEFAULTS}
+    arcs |= {name: getattr(network, name) for name in (*NUMBER_DEFAULTS, "integer")}
     arcs["design"] = names_at(designs["design"], network.design)
     arcs["equal_set"] = names_at(network.equal_set_names, network.equal_set)
     nodes: dict[str, Any] = {"node": list(network.node_names), "supply": network.supply, "balance": network.balance}
@@ -48,17 +48,14 @@ def to_pandas(subject: Network | Result) -> dict[str, Any]:
         arcs |= {"flow": result.flow, "flow_at_head": result.flow_at_head}
         if result.capacity_prices is not None:
             arcs["capacity_price"] = result.capacity_prices
-        if network.fixed_cost.any():
+        if network.switched.any():
             arcs["opened"] = np.isin(np.arange(network.num_arcs), result.opened)
         nodes |= {"outflow": net_outflow(result), "price": np.nan if result.prices is None else result.prices}
         designs["value"] = [result.designs[name] for name in designs["design"]]
-    commodities = _records(network.commodities, "commodity", "origin", "destination", "demand")
+    commodities = field_columns(network.commodities, "commodity", "origin", "destination", "demand", *PATH_RULES)
+    commodities |= {name: np.array(commodities[name], np.float64) for name in ("max_arcs", "max_length")}
     tables = {"arcs": arcs, "nodes": nodes, "designs": designs, "commodities": commodities}
     return {name: pandas.DataFrame(table) for name, table in tables.items()}
-
-
-def _records(items: tuple, kind: str, *fields: str) -> dict[str, list]:
-    return {key: [getattr(item, "name" if key == kind else key) for item in items] for key in (kind, *fields)}
 
 
 class _Frame(Sheet):
@@ -116,5 +113,5 @@ class _Frame(Sheet):
 
 
 def _text(cell: Any) -> str:
-    """pandas turns whole numbers into floats at the first missing value, but node 7.0 is still node 7."""
+    """A cell as text. Node 7.0 is node 7, since pandas turns whole numbers into floats at the first missing value."""
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)

@@ -4,17 +4,23 @@ import dataclasses
 import difflib
 import warnings
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 from ..model.columns import NUMBER_DEFAULTS
-from ..model.designs import number
+from ..model.designs import Commodity, number
 from ..model.errors import GflowWarning, InputError
 from ..model.network import Network
 from ..model.optional import require
 from ..model.result import Result
+from ..tables.reading import LENGTHS_IGNORED
+from ..tables.truths import TRUTH_REMEDY, parse_truth
+from ..tables.writing import PATH_RULES
 from .subjects import net_outflow, unpack
 
 _EDGE_ATTRIBUTES = ("name", "gain", "lower", "fixed_cost", "design", "per_unit", "equal_set", "cost2")
+_ARC_RULES = ("integer", "lower_if_open")
+_TRUTHS = ("integer", "unsplittable")
 
 
 def from_networkx(
@@ -31,7 +37,7 @@ def from_networkx(
         raise InputError("The graph is undirected. Pass graph.to_directed() for an arc each way.")
     keys = {**{key: key for key in _EDGE_ATTRIBUTES}, "capacity": capacity, "gain": gain}
     _warn_of_slips((data for _, data in graph.nodes(data=True)), [demand, "supply", "balance"])
-    _warn_of_slips((data for *_, data in graph.edges(data=True)), [*keys.values(), weight, "cost"])
+    _warn_of_slips((data for *_, data in graph.edges(data=True)), [*keys.values(), weight, "cost", *_ARC_RULES])
     names = [str(name) for *_, name in graph.edges(data="name") if name]
     if len(set(names)) < len(names):
         warnings.warn("Some edges share a name, so the arcs are left without names.", GflowWarning, stacklevel=2)
@@ -53,10 +59,50 @@ def from_networkx(
         if weight == "weight" and data.get("cost", cost) is not cost and data["cost"] != cost:
             raise InputError(f"arc {tail} -> {head} has both a weight and a cost. Pass weight='cost', or drop one.")
         given = {ours: data[theirs] for ours, theirs in keys.items() if data.get(theirs) is not None}
-        network.add_arc(tail, head, cost=cost, **given)
+        network.add_arc(tail, head, cost=cost, **given, **_rules(data, _ARC_RULES, f"arc {tail} -> {head}"))
     for commodity in graph.graph.get("commodities", ()):
-        _add_record(network.add_commodity, commodity, "commodities")
-    return network
+        _add_record(network.add_commodity, _with_plain_rules(commodity), "commodities")
+    return _with_lengths(network, graph)
+
+
+def _rules(data: Mapping[Any, Any], names: Iterable[str], where: str) -> dict[str, Any]:
+    """Those of the named attributes that have a value. A graph that came from a file may spell its truth values."""
+    rules = {name: data[name] for name in names if name in data and not _is_missing(data[name])}
+    for name in rules.keys() & _TRUTHS:
+        rules[name] = parse_truth(str(data[name]))
+        if rules[name] is None:
+            raise InputError(f"{where}: {name} is {data[name]!r}. {TRUTH_REMEDY}")
+    return rules
+
+
+def _is_missing(value: Any) -> bool:
+    """Whether it is None or empty, or what pandas leaves for a gap."""
+    return value is None or str(value) in ("", "<NA>") or (isinstance(value, Real) and value != value)
+
+
+def _with_plain_rules(commodity: Any) -> Any:
+    if not isinstance(commodity, Mapping):
+        return commodity
+    others = {key: value for key, value in commodity.items() if key not in PATH_RULES}
+    return others | _rules(commodity, PATH_RULES, f"commodity {commodity.get('name')!r}")
+
+
+def _with_lengths(network: Network, graph: Any) -> Network:
+    """Add the edges' lengths. Many graphs have them as a note, so a fault is an error only if they are needed."""
+    needed = any(commodity.max_length is not None for commodity in network.commodities)
+    if needed:
+        _warn_of_slips((data for *_, data in graph.edges(data=True)), ["length"], stacklevel=4)
+    try:
+        lengths = [
+            0.0 if _is_missing(length) else number(length, f"arc {tail} -> {head}: length")
+            for tail, head, length in graph.edges(data="length")
+        ]
+        return network.replace(length=lengths) if any(lengths) else network
+    except InputError as error:
+        if needed:
+            raise
+        warnings.warn(f"{error} {LENGTHS_IGNORED}", GflowWarning, stacklevel=3)
+        return network
 
 
 def to_networkx(subject: Network | Result) -> Any:
@@ -72,7 +118,7 @@ def to_networkx(subject: Network | Result) -> Any:
     if network.designs:
         graph.graph["designs"] = [dataclasses.asdict(design) for design in network.designs]
     if network.commodities:
-        graph.graph["commodities"] = [dataclasses.asdict(commodity) for commodity in network.commodities]
+        graph.graph["commodities"] = [_commodity_record(commodity) for commodity in network.commodities]
     if result is not None:
         graph.graph.update(status=result.status, objective=result.objective, design_values=dict(result.designs))
         edges |= {"flow": result.flow.tolist(), "flow_at_head": result.flow_at_head.tolist()}
@@ -87,11 +133,18 @@ def to_networkx(subject: Network | Result) -> Any:
     return graph
 
 
+def _commodity_record(commodity: Commodity) -> dict[str, Any]:
+    """The arguments of ``add_commodity``, without the rules that it lacks: graph files cannot hold None."""
+    fields = dataclasses.asdict(commodity).items()
+    return {key: value for key, value in fields if key not in PATH_RULES or key in commodity.path_rules}
+
+
 def _optional_attributes(network: Network) -> list[dict[str, Any]]:
     """For each arc, what differs from the default. networkx too takes a missing capacity for no limit."""
     designs = [*(design.name for design in network.designs), None]
     sets = [*network.equal_set_names, None]
     columns = {key: getattr(network, key).tolist() for key in NUMBER_DEFAULTS if key != "cost"}
+    columns["integer"] = [whole or None for whole in network.integer.tolist()]
     columns["name"] = [name or None for name in network.arc_names]
     columns["design"] = [designs[position] for position in network.design.tolist()]
     columns["equal_set"] = [sets[position] for position in network.equal_set.tolist()]
@@ -108,10 +161,10 @@ def _add_record(add: Any, record: Any, table: str) -> None:
         raise InputError(f"graph.graph[{table!r}] holds {record!r}. Give a list of dicts: {error}.") from None
 
 
-def _warn_of_slips(attributes: Iterable[Mapping[Any, Any]], known: list[str]) -> None:
-    """Graphs carry many attributes of their own, so only a near miss is reported."""
+def _warn_of_slips(attributes: Iterable[Mapping[Any, Any]], known: list[str], stacklevel: int = 3) -> None:
+    """Warn of attributes that nearly match a known one. Graphs carry many others of their own."""
     for key in sorted({str(key) for data in attributes for key in data} - {*known, "height"}):
         close = ["gain"] if key == "efficiency" else difflib.get_close_matches(key.lower(), known, n=1, cutoff=0.75)
         if close:
             message = f"The attribute {key!r} is unknown and was ignored. Did you mean {close[0]!r}?"
-            warnings.warn(message, GflowWarning, stacklevel=3)
+            warnings.warn(message, GflowWarning, stacklevel=stacklevel)

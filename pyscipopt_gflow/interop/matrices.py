@@ -60,8 +60,11 @@ def to_scipy(subject: Network | Result) -> dict[str, Any]:
     arcs = {name: getattr(network, name) for name in ("cost", "gain", "lower", "capacity")}
     if result is not None:
         arcs |= {"capacity": bought_capacity(result), "flow": result.flow}
-    elif network.has_designs or network.equal_set_names or network.commodities:
-        raise InputError("Matrices cannot hold designs, fixed costs, equal sets or commodities. Use to_pandas.")
+    elif network.has_designs or network.integer.any() or network.equal_set_names or network.commodities:
+        raise InputError(
+            "Matrices cannot hold designs, fixed costs, integer arcs, lower_if_open, equal sets or commodities. "
+            "Use to_pandas."
+        )
     shape = (network.num_nodes, network.num_nodes)
     ends = (network.tail, network.head)
     matrices = {name: sparse.coo_array((values, ends), shape=shape, copy=True) for name, values in arcs.items()}

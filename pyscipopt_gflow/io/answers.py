@@ -17,6 +17,7 @@ from ..tables.reading import positions_of
 from ..tables.sheet import Sheet
 from ..tables.writing import arc_ends
 from .results import FORMAT_VERSION, SUMMARY, load_summary
+from .saved_paths import read_paths
 
 _FLOWS = Layout(
     ("tail", "head", "flow"), ("tail", "head", "name"), ("flow", "flow_at_head", "capacity_price", "opened")
@@ -27,7 +28,7 @@ _SPARSE = Layout(("arc", "tail", "head", "flow"), ("commodity", "tail", "head"),
 
 
 def read_result(network: Network, folder: Path) -> Result:
-    """Without a summary, the folder claims only that its flow is feasible."""
+    """Read the result that a folder holds. Without a summary, it claims only that its flow is feasible."""
     if not any((folder / name).is_file() for name in (SUMMARY, "flows.csv")):
         raise InputError(f"{folder} is not a folder with flows.csv or {SUMMARY}. Give the one that --out wrote.")
     claims: dict[str, Any] = _claims(folder) if (folder / SUMMARY).exists() else {"status": "interrupted"}
@@ -75,6 +76,8 @@ def _solution(network: Network, folder: Path) -> dict[str, Any]:
         rows = positions_of(sheet, "commodity", [name.strip() for name in names])
         solution["commodity_flow"] = np.zeros((len(names), network.num_arcs))
         np.add.at(solution["commodity_flow"], (rows, arcs), sheet.numbers("flow", None))
+    if network.has_path_rules:
+        solution["paths"] = read_paths(network, folder / "paths.csv")
     return solution
 
 

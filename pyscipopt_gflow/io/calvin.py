@@ -20,7 +20,7 @@ from ..tables.reading import number_ends
 from ..tables.sheet import Sheet
 from ..tables.source import binary_output, located, warn
 from ..tables.writing import arc_ends, has_arc_names, refuse_unfit_names
-from .limits import refuse_extras, refuse_nodes, warn_of_lost_names
+from .limits import refuse_extras, refuse_nodes, warn_of_lost_lengths, warn_of_lost_names
 
 _FREE_NODES = ("SOURCE", "SINK")
 
@@ -92,6 +92,7 @@ def write_calvin(network: Network, path: Path) -> None:
         write_csv(Path(scratch, path.name), columns)
         with open(Path(scratch, path.name), "rb") as plain:
             shutil.copyfileobj(plain, file)
+    warn_of_lost_lengths(network, path, "CALVIN")
     unlinked = network.num_nodes > len({*tails, *heads})
     warn_of_lost_names(path, "CALVIN", arcs=not pieces and has_arc_names(network), nodes_without_arcs=unlinked)
 

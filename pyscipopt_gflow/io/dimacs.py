@@ -17,7 +17,7 @@ from ..model.names import Names
 from ..model.network import Network
 from ..tables.source import Source, binary_output, located, shorten
 from ..tables.writing import has_arc_names
-from .limits import refuse_extras, refuse_nodes, warn_of_lost_names
+from .limits import refuse_extras, refuse_nodes, warn_of_lost_lengths, warn_of_lost_names
 
 _SPARE = 10_000_000  # nodes or sets beyond those that the arcs can name
 _LONGEST_LINE = 1 << 20
@@ -200,6 +200,7 @@ def write_dimacs(network: Network, path: Path, *, with_sets: bool = False) -> No
         file.write(format_lines(b"n", np.column_stack([terminals + 1, network.supply[terminals]])))
         for part in chunks(network.num_arcs):
             file.write(format_lines(b"a", np.column_stack([values[part] for values in columns]) + counts_from))
+    warn_of_lost_lengths(network, path, format)
     warn_of_lost_names(
         path,
         format,

@@ -78,7 +78,8 @@ def write(network: Network, path: PathLike, format: str | None = None) -> None:
     """Write a network as ``tables``, ``xlsx``, ``dimacs``, ``efpgn`` or ``calvin``, atomically.
 
     By default the name decides: ``.xlsx``, ``.min``, ``.efpgn``, or no suffix for a folder of tables. A further
-    ``.gz`` compresses a text file. What the format cannot hold raises :class:`InputError`; lost names only warn.
+    ``.gz`` compresses a text file. What the format cannot hold raises :class:`InputError`; lost names and
+    lengths only warn.
     """
     if not isinstance(network, Network):
         raise InputError(f"write takes a Network and then a path, not a {type(network).__name__}.")

@@ -1,4 +1,4 @@
-"""What a format cannot hold: a writer refuses to lose part of the problem, and warns of lost names."""
+"""What a format cannot hold: a writer refuses to lose part of the problem, and warns of lost labels."""
 
 from pathlib import Path
 
@@ -14,6 +14,8 @@ def refuse_extras(network: Network, path: Path, format: str, *, sets_fit: bool =
     extras = {
         "designs": bool(network.designs),
         "fixed costs": distinct(network.fixed_cost).any(),
+        "integer arcs": distinct(network.integer).any(),
+        "lower_if_open": distinct(network.lower_if_open).any(),
         "commodities": bool(network.commodities),
         "a second cost": distinct(network.cost2).any(),
         "equal sets": not sets_fit and (distinct(network.equal_set) >= 0).any(),
@@ -31,6 +33,12 @@ def refuse_nodes(network: Network, path: Path, unfit: Flags, rule: str) -> None:
             f"{path}: {rule}, but node {network.node_names[node]!r} has the supply {network.supply[node]:g} "
             f"and the balance {network.balance[node]}. Write a folder of tables."
         )
+
+
+def warn_of_lost_lengths(network: Network, path: Path, format: str) -> None:
+    """Warn if lengths are left out. They are no part of the problem here, since commodities were refused."""
+    if distinct(network.length).any():
+        warn(f"{path}: {format} does not keep the lengths of arcs. A folder of tables does.")
 
 
 def warn_of_lost_names(path: Path, format: str, **lost: bool) -> None:

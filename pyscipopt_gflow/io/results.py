@@ -46,7 +46,7 @@ def write_result(result: Result, folder: PathLike) -> None:
 
 
 def refuse_occupied(folder: Path) -> None:
-    """A result's nodes.csv and designs.csv must never take the place of a network's."""
+    """Refuse a folder in which a result would replace other files, such as a network's nodes.csv."""
     refuse_file_as_folder(folder)
     remedy = f"Write the result to a folder of its own, such as {folder / 'result'}."
     if holds_network(folder) or is_pypsa(folder):
@@ -105,8 +105,8 @@ def _flows(result: Result) -> Columns:
         table["name"] = network.arc_names
     if result.capacity_prices is not None:
         table["capacity_price"] = result.capacity_prices
-    if distinct(network.fixed_cost).any():
-        table["opened"] = np.where(network.fixed_cost != 0, 0.0, np.nan)
+    if distinct(network.switched).any():
+        table["opened"] = np.where(network.switched, 0.0, np.nan)
         table["opened"][result.opened] = 1
     return table
 

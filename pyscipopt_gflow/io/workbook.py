@@ -11,6 +11,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..model.errors import GflowError, InputError
 from ..model.network import Network
 from ..model.optional import require
@@ -130,10 +132,12 @@ def write_workbook(network: Network, path: Path) -> None:
         book.save(file)
 
 
-def _fill(cell: Any, value: str | float) -> Any:
-    """The type is set by hand: openpyxl would take ``=a`` for a formula, and cut a number to 16 digits."""
-    if value == "":
+def _fill(cell: Any, value: str | float | None) -> Any:
+    """Put a value in a cell and set its type: openpyxl would take ``=a`` for a formula, and keep only 16 digits."""
+    if value is None or value == "":
         return None
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
     cell.value = str(value) if isinstance(value, str) else number_text(float(value))
     cell.data_type = "s" if isinstance(value, str) or math.isinf(value) else "n"
     if isinstance(value, str) and value[0] in "=+-@":

@@ -66,7 +66,9 @@ def _cell(value: Any) -> str:
         return ""
     if isinstance(value, float | np.floating):
         return number_text(float(value))
-    if isinstance(value, int | np.integer | np.bool_):
+    if isinstance(value, bool | np.bool_):
+        return "true" if value else "false"
+    if isinstance(value, int | np.integer):
         return str(int(value))
     text = escape(str(value))
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

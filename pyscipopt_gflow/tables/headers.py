@@ -16,10 +16,13 @@ class Layout:
     numbers: tuple[str, ...]
     aliases: dict[str, str] = field(default_factory=dict)
     """For a column, its other names with spaces between."""
+    truths: tuple[str, ...] = ()
+    loose: tuple[str, ...] = ()
+    """Numbers under a name that tables also use for notes. What they hold never affects the other columns."""
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return self.texts + self.numbers
+        return self.texts + self.numbers + self.truths + self.loose
 
     def column_of(self, header: str) -> str | None:
         return self._column_by_key.get(header_key(header))
@@ -55,7 +58,7 @@ TABLES = {
     "arcs": Layout(
         ("tail", "head"),
         ("tail", "head", "name", "design", "equal_set"),
-        tuple(NUMBER_DEFAULTS),
+        tuple(name for name in NUMBER_DEFAULTS if name != "length"),
         {
             "tail": _FROM + " origin",
             "head": _TO + " destination",
@@ -66,6 +69,8 @@ TABLES = {
             "capacity": "cap upper upperbound max maxflow",
             "fixed_cost": "fixedcharge",
         },
+        truths=("integer",),
+        loose=("length",),
     ),
     "nodes": Layout(("node",), ("node", "balance"), ("supply", "demand"), {"node": "name id nodename nodeid"}),
     "designs": Layout(
@@ -77,8 +82,9 @@ TABLES = {
     "commodities": Layout(
         ("origin", "destination", "demand"),
         ("commodity", "origin", "destination"),
-        ("demand",),
+        ("demand", "max_arcs", "max_length"),
         {"commodity": "name id", "origin": _FROM, "destination": _TO, "demand": "amount quantity"},
+        truths=("unsplittable",),
     ),
 }
 

@@ -7,19 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arrays import Ints
+from ..model.arrays import Floats, Ints, distinct
 from ..model.columns import BALANCES, NUMBER_DEFAULTS, name_list, unknown_balance
 from ..model.designs import Design
 from ..model.errors import InputError, ItemError
 from ..model.network import Network
+from ..model.rules import LARGEST
 from .sheet import Sheet
-from .source import located
+from .source import located, warn
 from .spelling import closest, warn_of_misspelt_nodes
+
+LENGTHS_IGNORED = "All lengths were ignored, which is harmless while no commodity has a max_length."
 
 
 def network_from_tables(sheets: Mapping[str, Sheet]) -> Network:
+    limited = "commodities" in sheets and bool(np.isfinite(sheets["commodities"].numbers("max_length", np.inf)).any())
     try:
-        network = _build(sheets["arcs"], sheets.get("nodes"), _designs(sheets.get("designs")))
+        network = _build(sheets["arcs"], sheets.get("nodes"), _designs(sheets.get("designs")), limited)
     except ItemError as error:
         raise located(error, sheets[error.kind + "s"].place(error.index)) from None
     if "commodities" in sheets:
@@ -41,7 +45,7 @@ def _positions(cells: list[str], names: list[str]) -> Ints:
     return np.fromiter(map(position.__getitem__, cells), np.int32, len(cells))
 
 
-def _build(arcs: Sheet, nodes: Sheet | None, designs: list[Design]) -> Network:
+def _build(arcs: Sheet, nodes: Sheet | None, designs: list[Design], needs_lengths: bool) -> Network:
     listed = name_list(nodes.texts("node", required=True), len(nodes), "node") if nodes else []
     names, tail, head = number_ends(arcs, "tail", "head", listed)
     supply, balance = np.zeros(len(names)), [""] * len(names)
@@ -60,10 +64,26 @@ def _build(arcs: Sheet, nodes: Sheet | None, designs: list[Design]) -> Network:
         columns["equal_set"] = _positions(cells, columns["equal_set_names"])
     if "name" in arcs:
         columns["arc_names"] = arcs.texts("name")
-    columns |= {name: arcs.numbers(name, default) for name, default in defaults.items()}
+    columns |= {name: arcs.numbers(name, default) for name, default in defaults.items() if name != "length"}
+    columns |= {"integer": arcs.truths("integer"), "length": _lengths(arcs, needs_lengths)}
     return Network.from_arrays(
         tail, head, supply=supply, balance=balance, node_names=names, designs=designs, copy=False, **columns
     )
+
+
+def _lengths(arcs: Sheet, needed: bool) -> Floats | float:
+    """The arcs' lengths. Many tables have such a column as a note, so a fault is an error only if they are needed."""
+    try:
+        lengths = arcs.numbers("length", 0.0)
+        values = distinct(lengths)
+        for row in np.flatnonzero((values < 0) | (values >= LARGEST))[:1]:
+            raise InputError(f"{arcs.place(row)}: length is {values[row]:g}. Give a finite number, 0 or more.")
+    except InputError as error:
+        if needed:
+            raise
+        warn(f"{error} {LENGTHS_IGNORED}")
+        return 0.0
+    return lengths
 
 
 def _demands(nodes: Sheet) -> Any:
@@ -116,8 +136,13 @@ def positions_of(sheet: Sheet, column: str, names: list[str]) -> Ints:
 def _add_commodities(network: Network, sheet: Sheet) -> None:
     ends = sheet.texts("origin", required=True), sheet.texts("destination", required=True)
     rows = zip(sheet.texts("commodity"), *ends, sheet.numbers("demand", None), strict=True)
+    rules = {name: sheet.numbers(name, np.inf) for name in ("max_arcs", "max_length")}
+    unsplittable = sheet.truths("unsplittable")
     for row, (name, origin, destination, demand) in enumerate(rows):
         try:
-            network.add_commodity(name or str(row + 1), origin, destination, demand)
+            limits = {rule: values[row] for rule, values in rules.items()}
+            network.add_commodity(
+                name or str(row + 1), origin, destination, demand, unsplittable=unsplittable[row], **limits
+            )
         except InputError as error:
             raise located(error, sheet.place(row)) from None

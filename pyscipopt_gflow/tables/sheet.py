@@ -9,12 +9,13 @@ from typing import SupportsIndex
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..model.arrays import Flags, Floats
 from ..model.errors import InputError, suggest
 from .csvout import unescape
 from .headers import Layout, header_key
 from .numerals import marks_that_fit, parse_number
 from .source import shorten, warn
+from .truths import TRUTH_REMEDY, parse_truth
 
 Row = tuple[int, list[str]]
 """A line number and its cells."""
@@ -70,6 +71,8 @@ class Sheet:
 
     def numbers(self, name: str, default: Floats | float | None) -> Floats:
         """A column as numbers. An empty cell takes the default, and is an error if there is none."""
+        if name in self._faults:
+            raise InputError(self._faults[name])
         values = self._parse(name) if name in self and self else np.broadcast_to(np.nan, len(self))
         empty = np.isnan(values)
         if default is None:
@@ -77,6 +80,17 @@ class Sheet:
                 raise InputError(f"{self.place(int(np.argmax(empty)))}: {name} is empty. Give a number.")
             return values
         return np.broadcast_to(default, len(self)) if empty.all() else np.where(empty, default, values)
+
+    def truths(self, name: str) -> Flags:
+        """A column as truth values. An empty cell is false."""
+        if name not in self:
+            return np.broadcast_to(False, len(self))
+        cells = self.texts(name)
+        values = {cell: parse_truth(cell) for cell in dict.fromkeys(cells)}
+        for cell, value in values.items():
+            if value is None:
+                raise InputError(f"{self.place(cells.index(cell))}: {name} is {shorten(cell)}. {TRUTH_REMEDY}")
+        return np.array([values[cell] for cell in cells], dtype=np.bool_)
 
     def _at_line(self, line: int) -> str:
         return f"{self._place}, {'row' if self._delimiter == WORKSHEET else 'line'} {line}"
@@ -116,12 +130,15 @@ class Sheet:
         spelt_out = {header_key(header) for header in self._header}
         headers: dict[str, str] = {}
         named = {}
+        self._faults: dict[str, str] = {}
         for position, (header, cells) in enumerate(zip(self._header, columns, strict=True)):
             name = layout.column_of(header)
             if name and header_key(name) != header_key(header) and header_key(name) in spelt_out:
                 warn(f"{place}: the column {shorten(header)} was ignored, since there is a column {name!r}.")
             elif name in headers:
-                raise InputError(f"{place}: the columns {headers[name]!r} and {header!r} are both {name}. Remove one.")
+                self._refuse(
+                    name, f"{place}: the columns {headers[name]!r} and {header!r} are both {name}. Remove one."
+                )
             elif name in layout.numbers and re.search("%|per ?cent", header, re.IGNORECASE) and "%" not in cells:
                 raise InputError(f"{place}: {shorten(header)} may be in percent. Name it {name}, and write 0.9 or 90%.")
             elif name:
@@ -135,9 +152,16 @@ class Sheet:
                 warn(f"{place}: column {position + 1} has no header and was ignored.")
         return named
 
+    def _refuse(self, name: str, message: str) -> None:
+        """Raise an error about a column now, or for a loose one when its numbers are asked for."""
+        if name not in self._layout.loose:
+            raise InputError(message)
+        self._faults[name] = message
+
     def _parse(self, name: str) -> Floats:
-        """NaN stands for an empty cell."""
-        joined, mark = self._columns[name], self._decimal_mark
+        """A column as numbers, with NaN for an empty cell."""
+        joined = self._columns[name]
+        mark = self._mark_of((*self._layout.numbers, name)) if name in self._layout.loose else self._decimal_mark
         if mark == "." or "." not in joined:
             plain = joined.replace(mark, ".")
             if _PLAIN_NUMBERS.fullmatch(plain):
@@ -155,8 +179,11 @@ class Sheet:
 
     @cached_property
     def _decimal_mark(self) -> str:
-        """The first cell that is a number under one mark only decides for the table."""
-        columns = {name: self._columns[name] for name in self._layout.numbers if name in self}
+        return self._mark_of(self._layout.numbers)
+
+    def _mark_of(self, names: tuple[str, ...]) -> str:
+        """The decimal mark of these columns. The first cell that is a number under one mark only decides."""
+        columns = {name: self._columns[name] for name in names if name in self}
         if self._delimiter != ";" and not any("," in joined for joined in columns.values()):
             return "."
         doubtful: dict[str, tuple[str, int, str]] = {}

@@ -16,6 +16,8 @@ from .source import shorten
 
 Columns = dict[str, Any]
 
+PATH_RULES = ("unsplittable", "max_arcs", "max_length")
+
 
 def tables_of(network: Network, path: Path) -> dict[str, Columns]:
     """The tables that hold a network, without the columns that hold only defaults."""
@@ -26,6 +28,8 @@ def tables_of(network: Network, path: Path) -> dict[str, Columns]:
     for name, default in NUMBER_DEFAULTS.items():
         if (distinct(getattr(network, name)) != default).any():
             arcs[name] = getattr(network, name)
+    if distinct(network.integer).any():
+        arcs["integer"] = network.integer
     if network.designs:
         arcs["design"] = names_at([design.name for design in network.designs], network.design)
     if network.equal_set_names:
@@ -35,13 +39,18 @@ def tables_of(network: Network, path: Path) -> dict[str, Columns]:
         nodes["balance"] = network.balance
     tables = {"arcs": arcs, "nodes": nodes}
     if network.designs:
-        tables["designs"] = _fields(network.designs, "design", "type", "cost", "min", "max")
+        tables["designs"] = field_columns(network.designs, "design", "type", "cost", "min", "max")
     if network.commodities:
-        tables["commodities"] = _fields(network.commodities, "commodity", "origin", "destination", "demand")
+        used = {rule for commodity in network.commodities for rule in commodity.path_rules}
+        rules = [rule for rule in PATH_RULES if rule in used]
+        tables["commodities"] = field_columns(
+            network.commodities, "commodity", "origin", "destination", "demand", *rules
+        )
     return tables
 
 
-def _fields(items: Sequence[Any], kind: str, *fields: str) -> Columns:
+def field_columns(items: Sequence[Any], kind: str, *fields: str) -> Columns:
+    """A row for each design or commodity: its name under the header ``kind``, then these fields."""
     return {kind: [item.name for item in items], **{key: [getattr(item, key) for item in items] for key in fields}}
 
 

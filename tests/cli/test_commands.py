@@ -1,10 +1,11 @@
 import json
+import shutil
 
 import pytest
 
 import pyscipopt_gflow as gf
 from pyscipopt_gflow.cli import main
-from tests.io.samples import ARCS, DIMACS, NODES, describe, folder_of, sample_network, save
+from tests.io.samples import ARCS, DIMACS, NODES, STORED, describe, folder_of, ruled_network, sample_network, save
 
 
 @pytest.fixture
@@ -114,3 +115,15 @@ def test_convert(gflow, tmp_path):
     assert gflow("convert net net.xlsx") == gflow("convert net.xlsx copy") == gflow("convert net net.lp") == (0, "", "")
     assert describe(gf.read("copy")) == describe(sample_network())
     assert "1250.5" in (tmp_path / "net.lp").read_text()
+
+
+def test_info_convert_and_check_know_the_rules(gflow, tmp_path):
+    shutil.copytree(STORED / "rules", tmp_path / "net")
+    facts = json.loads(gflow("info net --json")[1])
+    keys = ("integer_arcs", "lower_if_open_arcs", "length", "unsplittable", "with_max_arcs", "with_max_length")
+    assert [facts[key] for key in keys] == [1, 2, [1, 6], 1, 1, 1]
+    assert "length" not in gflow("info series.min")[1]
+    assert gflow("convert net net.xlsx") == gflow("convert net.xlsx copy") == (0, "", "")
+    assert describe(gf.read("copy")) == describe(ruled_network())
+    assert gflow("convert net net.lp")[0] == gflow("convert net net.min")[0] == 2
+    assert gflow("check copy net/result")[0] == 0

@@ -3,13 +3,14 @@
 import gzip
 import io
 import random
+import shutil
 import zipfile
 
 import pytest
 
 import pyscipopt_gflow as gf
 from pyscipopt_gflow.io.answers import read_result
-from tests.io.samples import DIMACS, EFPGN, LINKS, STORED, full_network, save, solved_network
+from tests.io.samples import DIMACS, EFPGN, LINKS, STORED, full_network, ruled_network, save, solved_network
 
 pytestmark = pytest.mark.filterwarnings("ignore::pyscipopt_gflow.GflowWarning")
 
@@ -85,3 +86,14 @@ def test_results(tmp_path, name):
         save(tmp_path / path.name, path.read_bytes())
     data, network = (tmp_path / name).read_bytes(), solved_network()
     assert_only_clear_errors(tmp_path / name, lambda rng: damage(rng, data), 60, lambda: read_result(network, tmp_path))
+
+
+@pytest.mark.parametrize("name", ["arcs.csv", "commodities.csv", "result/paths.csv"])
+def test_rules(tmp_path, name):
+    shutil.copytree(STORED / "rules", tmp_path, dirs_exist_ok=True)
+    data = (tmp_path / name).read_bytes()
+
+    def read():
+        return read_result(ruled_network(), tmp_path / "result") if "result" in name else gf.read(tmp_path)
+
+    assert_only_clear_errors(tmp_path / name, lambda rng: damage(rng, data), 150, read)

@@ -4,7 +4,7 @@ import pytest
 
 import pyscipopt_gflow as gf
 from pyscipopt_gflow.io.answers import read_result
-from tests.io.samples import DIMACS, EFPGN, LINKS, STORED, describe, full_network, save, solved_network
+from tests.io.samples import DIMACS, EFPGN, LINKS, STORED, describe, full_network, ruled_network, save, solved_network
 
 
 @pytest.mark.parametrize("name", ["tables", "network.xlsx"])
@@ -34,3 +34,15 @@ def test_other_results(name, claim):
     report = gf.check(network, read_result(network, STORED / name / "result"))
     assert report
     assert claim in report.verified
+
+
+@pytest.mark.parametrize("name", ["rules", "rules.xlsx"])
+def test_rules(name):
+    network = gf.read(STORED / name)
+    assert describe(network) == describe(ruled_network())
+    result = read_result(network, STORED / "rules" / "result")
+    assert [(path.commodity, path.arcs, path.sent) for path in result.paths] == [
+        ("fruit", (0, 1), 4),
+        ("glass", (2,), 1),
+    ]
+    assert gf.check(network, result).verified == ("feasibility", "cost")
