@@ -21,7 +21,10 @@ _WARM = ("cost", "lower", "capacity", "supply")
 
 @dataclass(frozen=True)
 class Sweep:
-    """Each scenario is in ``results`` or in ``errors``, under its name. ``sweep[name]`` raises a scenario's error."""
+    """The outcomes of a sweep.
+
+    Each scenario is in ``results`` or in ``errors``, under its name. ``sweep[name]`` raises a scenario's error.
+    """
 
     results: dict[Hashable, Result]
     errors: dict[Hashable, Exception]

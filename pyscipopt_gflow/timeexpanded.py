@@ -309,7 +309,7 @@ class TimeExpanded:
         return arcs
 
     def _add(self, nodes: dict[str, _Nodes], arcs: dict[str, dict[str, NDArray[Any]]]) -> None:
-        """The one place where nodes and arcs are added, after all checks: a refused call changes nothing."""
+        """Add nodes and arcs. It runs after all checks, so a refused call changes nothing."""
         if max(len(self._nodes) + len(nodes), len(self._arcs) + len(arcs)) * self._steps > MAX_SIZE:
             raise InputError(f"The network would have over {MAX_SIZE:,} nodes or arcs. Use fewer steps.")
         self._nodes.update(nodes)

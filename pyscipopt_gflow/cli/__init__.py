@@ -53,7 +53,7 @@ def _run(argv: list[str]) -> int:
 
 
 def _parser(commands: Sequence[str]) -> argparse.ArgumentParser:
-    """Only the given commands are imported, which keeps start-up short."""
+    """Build the parser for these commands. Importing no others keeps start-up short."""
     parser = argparse.ArgumentParser(
         prog="gflow",
         description="Solve flow and design problems on networks whose arcs lose or gain flow.",

@@ -12,7 +12,7 @@ from .front import Front
 
 
 def audit(front: Front) -> Check:
-    """Feasibility, both costs, and that no point dominates another."""
+    """Check each flow's feasibility and both its costs, and that no point dominates another."""
     cost, cost2 = front.points.T
     if (np.diff(cost) <= 0).any() or (np.diff(cost2) >= 0).any():
         return Check((), ("one point dominates another",))

@@ -38,7 +38,7 @@ class Limits(Control):
         self.bytes = math.inf if memory_limit is None else MEGABYTE * positive(memory_limit, "The memory limit")
 
     def enforce(self, points: int = 0, nbytes: int = 0) -> None:
-        """A front of exactly the permitted size is complete, so only one point more stops the search."""
+        """Stop the search at a limit. A front of exactly the permitted size is complete, so it takes one point more."""
         if points > self.points:
             raise Stopped("point_limit")
         if nbytes > self.bytes:

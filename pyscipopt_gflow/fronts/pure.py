@@ -128,7 +128,7 @@ class PureProblem:
 
 
 def _check_amounts(*amounts: Floats) -> None:
-    """No flow in a basis is larger than twice the sum of these."""
+    """Refuse amounts that could overflow. No flow in a basis is larger than twice their sum."""
     total = sum(np.abs(values).sum() for values in amounts)
     if total >= 2.0**60:
         raise MethodError(
@@ -138,7 +138,10 @@ def _check_amounts(*amounts: Floats) -> None:
 
 
 def _check_cycle_costs(cost: Ints, nodes: int) -> None:
-    """A reduced cost is the cost of a cycle, and the simplex multiplies one of each objective."""
+    """Refuse costs that could overflow.
+
+    A reduced cost is the cost of a cycle, and the simplex multiplies one of each objective.
+    """
     first, second = np.sort(np.abs(cost), axis=0)[-nodes:].sum(axis=0, dtype=np.float64)
     if max(first, 1) * max(second, 1) >= 2.0**60:
         raise overflow(f"a cycle may cost {first:.3g} and {second:.3g}, and their product must stay below 2^60")

@@ -13,7 +13,9 @@ _OVERHEAD = 400  # bytes of Python objects around one entry's arrays
 
 
 class FlowStore:
-    """An anchor holds the arcs on which it differs from the one before, and its variants those that differ from it.
+    """Stores flows as differences.
+
+    An anchor holds the arcs on which it differs from the one before, and its variants those that differ from it.
 
     Every so often an anchor starts from zero instead, so reading a flow replays a short chain.
     Variant 0 of an anchor is the anchor itself.

@@ -88,7 +88,10 @@ class _TwoPhases:
             self._counts["pivots"] = simplex.pivots
 
     def search_triangles(self, threads: int) -> None:
-        """The calling thread works too, and is the only one to report progress and to meet Ctrl-C."""
+        """Find the points between the corners.
+
+        The calling thread works too, and is the only one to report progress and to meet Ctrl-C.
+        """
         if len(self._corners) < 2:
             return
         jobs = self._jobs()
@@ -115,7 +118,7 @@ class _TwoPhases:
         self._statistics.update(self._counts)
 
     def _jobs(self) -> Iterator[_Job]:
-        """Walks the vertices again, which is cheap, so that no basis has to be kept for later."""
+        """Yield a job for each triangle. The vertices are walked again, which is cheap, so no basis is kept."""
         trail = _Trail()
         for corner, simplex in enumerate(self._problem.vertices(self._enforce, trail.extend)):
             if corner:
@@ -148,7 +151,7 @@ class _TwoPhases:
             self._fail(error)
 
     def _fail(self, error: BaseException) -> None:
-        """The first failure stops every thread. A real error is never hidden behind a limit."""
+        """Record the first failure, which stops every thread. A real error is never hidden behind a limit."""
         with self._lock:
             if self._failure is None or (isinstance(self._failure, Stopped) and not isinstance(error, Stopped)):
                 self._failure = error

@@ -17,7 +17,10 @@ from .records import EXTREME, SUPPORTED, UNSUPPORTED, Records
 
 
 class Solution(NamedTuple):
-    """``size`` sums the sizes of the terms of each cost, which bounds the rounding in ``point``."""
+    """A result and its two costs.
+
+    ``size`` sums the sizes of the terms of each cost, which bounds the rounding in ``point``.
+    """
 
     point: Floats
     size: Floats

@@ -60,7 +60,10 @@ def _shipments(random: np.random.Generator, supply: Ints) -> Ints:
 
 
 def _netgen(random: np.random.Generator, supply: Ints, arcs: int, entered: int, left: int) -> _Graph:
-    """Each source reaches its sinks through a chain that can carry its supply. The other arcs are uniform."""
+    """Build a NETGEN-like network.
+
+    Each source reaches its sinks through a chain that can carry its supply. The other arcs are uniform.
+    """
     nodes, sources, sinks = len(supply), np.count_nonzero(supply > 0), np.count_nonzero(supply < 0)
     inner = random.permutation(np.flatnonzero(supply == 0))
     owners = random.integers(sources, size=len(inner))
@@ -79,7 +82,7 @@ def _netgen(random: np.random.Generator, supply: Ints, arcs: int, entered: int, 
 
 
 def _grid(random: np.random.Generator, height: int, width: int, most_capacity: int) -> _Graph:
-    """Capacities are uniform, and raised where one way to meet the demand needs more."""
+    """Build a grid. Capacities are uniform, and raised where one way to meet the demand needs more."""
     cells = np.arange(height * width).reshape(height, width)
     pairs = [(cells[:, :-1], cells[:, 1:]), (cells[:-1], cells[1:])]
     forward = np.concatenate([np.column_stack([tail.ravel(), head.ravel()]) for tail, head in pairs])

@@ -50,7 +50,7 @@ def grid(*, rows: int = 16, columns: int = 16, extra_arcs: int = 0, seed: int = 
 
 
 def _maximum_flow(tail: Ints, head: Ints, capacity: Floats, source: int) -> float:
-    """From the last node but one to the last."""
+    """The maximum flow from the last node but one to the last."""
     arcs, offered = len(tail), float(capacity[tail == source].sum())
     ends = tail.astype(np.int32), head.astype(np.int32)
     residual = Residual(source + 2, *ends, np.zeros(arcs, np.int64), np.zeros(arcs), capacity, np.zeros(arcs))

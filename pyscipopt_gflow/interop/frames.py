@@ -73,7 +73,7 @@ class _Frame(Sheet):
                 raise InputError(f"{table} has no column {name!r}. Rename one of {', '.join(self._header)}.")
 
     def _with_index(self, frame: Any) -> Any:
-        """An index counts as a column if it is named like one, or if nothing else names the nodes or designs."""
+        """Make the index a column if it is named like one, or if nothing else names the nodes or designs."""
         column_of = self._layout.column_of
         present = {None, *(column_of(str(heading)) for heading in frame.columns)}
         levels = [name for name in frame.index.names if column_of(str(name)) not in present]

@@ -32,7 +32,7 @@ def export(network: Network, path: str | os.PathLike[str]) -> None:
 
 
 def _mps(program: Program) -> Iterator[str]:
-    """Free MPS. The padding keeps short names from being mistaken for the fixed format."""
+    """The lines of a free MPS file. The padding keeps short names from being mistaken for the fixed format."""
     yield from ("NAME gflow FREE", "ROWS", " N  cost")
     entries = [[("cost", column.cost)] for column in program.columns]
     for row in program.rows:
@@ -79,6 +79,6 @@ def _lp(program: Program) -> Iterator[str]:
 
 
 def _sum(program: Program, terms: Terms) -> Iterator[str]:
-    """Two terms a line stay under the 255 characters that the strictest readers allow."""
+    """The lines of a sum. Two terms a line stay under the 255 characters that the strictest readers allow."""
     texts = [f"{value:+} {program.columns[position].name}" for position, value in terms.items()]
     return ("   " + " ".join(texts[at : at + 2]) for at in range(0, len(texts), 2))

@@ -153,7 +153,7 @@ def _sizes(line: str) -> list[int]:
 
 
 def _fault(line: str, problem: _Problem) -> str:
-    """Why the parser did not take this line."""
+    """Say why the parser did not take this line."""
     letter, *fields = _words(line)
     if letter == "p":
         return f"line {problem.line} has stated the problem already. Keep one network in a file."

@@ -77,7 +77,7 @@ def _placed(shown: Sketch, positions: Mapping[Any, Any]) -> tuple[dict[int, Floa
 
 
 def _curves(shown: Sketch, routes: list[Floats], unit: float) -> list[Floats]:
-    """Arcs without waypoints that join the same two nodes bow apart."""
+    """The curve of each stroke. Arcs without waypoints that join the same two nodes bow apart."""
     curves = [_through(route) if len(route) > 2 else route[0] + (route[1] - route[0]) * _ALONG for route in routes]
     siblings = defaultdict(list)
     for at, stroke in enumerate(shown.strokes):
@@ -137,8 +137,11 @@ def _caption(stroke: Stroke, shown: Sketch, solved: bool) -> str:
 
 
 def _label_stroke(ax: Any, stroke: Stroke, curve: Floats, scale: float, unit: float, caption: str) -> None:
-    """The label sits at the waypoint nearest the middle: above it, or below where the curve sags, and
-    to the side of a slope."""
+    """Write a stroke's label.
+
+    The label sits at the waypoint nearest the middle: above it, or below where the curve sags, and
+    to the side of a slope.
+    """
     piece = len(_ALONG) - 1
     middle = len(curve) // 2 // piece * piece or len(curve) // 2
     before, here, after = curve[[middle - piece, middle, middle + piece], 1] / unit if middle >= piece else np.zeros(3)

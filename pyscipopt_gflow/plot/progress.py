@@ -40,7 +40,10 @@ def plot_progress(result: Result, *, ax: Any = None) -> Any:
 
 
 def _zoom(ax: Any, values: np.ndarray) -> None:
-    """The first values can be off by orders of magnitude, and would flatten all that follows."""
+    """Fit the axis to the later values.
+
+    The first values can be off by orders of magnitude, and would flatten all that follows.
+    """
     last = values[~np.isnan(values).all(axis=1)][-1]
     low, high = np.nanmin(last), np.nanmax(last)
     reach = max(abs(low), abs(high))

@@ -130,7 +130,7 @@ def _by_series(time: Timeline, arcs: np.ndarray, ends: np.ndarray, flow: Floats)
 
 
 def _owner(series: str) -> str:
-    """``battery.charge`` and ``battery.discharge`` are one thing to the reader."""
+    """The component that a series belongs to: ``battery`` for ``battery.charge`` and ``battery.discharge``."""
     owner, _, role = series.rpartition(".")
     return owner if owner and role in _ROLES else series
 

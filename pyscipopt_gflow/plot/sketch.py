@@ -13,7 +13,7 @@ from .timeline import Timeline, timeline
 
 @dataclass(frozen=True)
 class Spot:
-    """``role`` is ``source``, ``demand`` or ``junction``."""
+    """A node as it is drawn. ``role`` is ``source``, ``demand`` or ``junction``."""
 
     name: str
     role: str
@@ -40,7 +40,7 @@ class Sketch:
 
 
 def sketch(network: Network, result: Result | None, most: int, split_free: bool) -> Sketch:
-    """Without a result, every arc sends 1."""
+    """Reduce a network to spots and strokes. Without a result, every arc sends 1."""
     flow = np.ones(network.num_arcs) if result is None else result.flow
     full = np.zeros(network.num_arcs, bool)
     if result is not None:
@@ -66,7 +66,7 @@ def _role(supply: float, free_sender: bool) -> str:
 
 
 def _forward(stroke: Stroke) -> Stroke:
-    """A negative flow is drawn the way that it runs."""
+    """Turn a stroke with a negative flow round, so that it is drawn the way that it runs."""
     if stroke.sent >= 0:
         return stroke
     return replace(stroke, tail=stroke.head, head=stroke.tail, sent=-stroke.delivered, delivered=-stroke.sent)
@@ -87,7 +87,10 @@ def _plain(network: Network, flow: Floats, full: Flags, most: int) -> Sketch:
 
 
 def _folded(network: Network, time: Timeline, flow: Floats, full: Flags, most: int, split_free: bool) -> Sketch:
-    """Levels are left out, since their sum means nothing. ``split_free`` gives each series its own free node."""
+    """Sum a network over time.
+
+    Levels are left out, since their sum means nothing. ``split_free`` gives each series its own free node.
+    """
     arcs = np.flatnonzero(~time.carries)
     keys = np.column_stack([time.series, time.place[network.tail], time.place[network.head]])[arcs]
     groups, group = np.unique(keys, axis=0, return_inverse=True)

@@ -25,7 +25,10 @@ def finish(ax: Any, title: str, xlabel: str, ylabel: str) -> None:
 
 
 def side_legend(ax: Any, entries: dict[str, Any]) -> None:
-    """Labels are passed outright, since matplotlib hides those that start with an underscore."""
+    """Put a legend beside the axes.
+
+    Labels are passed outright, since matplotlib hides those that start with an underscore.
+    """
     labels = [literal(name) for name in entries]
     ax.legend(list(entries.values()), labels, loc="upper left", bbox_to_anchor=(1.0, 1.0), frameon=False, fontsize=9)
 

@@ -10,7 +10,10 @@ from ..model.network import Network
 
 @dataclass(frozen=True)
 class Timeline:
-    """``place`` and ``step`` number each node, ``series`` each arc. A node outside time has the step -1."""
+    """A network's layout in time.
+
+    ``place`` and ``step`` number each node, ``series`` each arc. A node outside time has the step -1.
+    """
 
     steps: list[str]
     places: list[str]
@@ -23,7 +26,10 @@ class Timeline:
 
 
 def timeline(network: Network) -> Timeline | None:
-    """None unless most nodes are named by place and step, and a place comes in more than one step."""
+    """Read the timeline off the names.
+
+    None unless most nodes are named by place and step, and a place comes in more than one step.
+    """
     steps: dict[str, int] = {}
     places: dict[tuple[str, bool], int] = {}
     place, step = np.empty(network.num_nodes, np.int64), np.full(network.num_nodes, -1)

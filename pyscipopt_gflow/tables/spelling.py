@@ -23,7 +23,7 @@ def closest(name: str, known: Sequence[str]) -> str:
 
 
 def warn_of_misspelt_nodes(network: Network, arcs: Sheet, nodes: Sheet | None) -> None:
-    """Nodes that the table of nodes lists come first, and are never doubted against each other."""
+    """Warn of likely slips in node names. Two that the table of nodes lists are never doubted against each other."""
     names, listed = list(network.node_names), len(nodes or ())
     alone = np.ones(network.num_nodes, bool)
     alone[network.tail] = alone[network.head] = False

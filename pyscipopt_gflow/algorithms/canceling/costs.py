@@ -15,7 +15,7 @@ UNCAPPED_MARKUP = 2e-12
 
 
 class IntegerCosts(NamedTuple):
-    """``values`` are the costs times ``scale``, rounded unless ``exact``."""
+    """Costs as integers: ``values`` are the costs times ``scale``, rounded unless ``exact``."""
 
     values: NDArray[np.int64]
     scale: float
@@ -23,7 +23,10 @@ class IntegerCosts(NamedTuple):
 
 
 def integer_costs(cost: Floats, uncapped: Flags, nodes: int) -> IntegerCosts:
-    """Integers and short decimals stay exact. Other costs keep as many bits as a path has room for."""
+    """Scale costs to integers.
+
+    Integers and short decimals stay exact. Other costs keep as many bits as a path has room for.
+    """
     largest = float(np.abs(cost).max(initial=0))
     limit = _LARGEST_PATH_COST // max(nodes, 1)
     for decimals in range(_MOST_DECIMALS + 1):

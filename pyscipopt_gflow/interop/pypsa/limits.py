@@ -94,7 +94,10 @@ def _yield(generator: Component, limit: Component) -> Floats:
 
 
 def _refuse_stocks(system: System, limit: Component, factors: dict[str, float]) -> None:
-    """PyPSA counts what a storage of a limited carrier loses between the first snapshot and the last."""
+    """Refuse storages whose stock a limit would count.
+
+    PyPSA counts what a storage of a limited carrier loses between the first snapshot and the last.
+    """
     bus_carriers = {bus.name: bus.text("carrier") for bus in system.active("buses")}
     for item in system.active(*_CYCLIC):
         carrier = item.text("carrier") or (bus_carriers.get(item.text("bus")) if item.kind == "stores" else "")

@@ -45,7 +45,7 @@ class Size:
 
 @dataclass
 class Outputs:
-    """Keyed by PyPSA's file name, then by component."""
+    """How to read each of PyPSA's outputs off a result, by PyPSA's file name and then by component."""
 
     snapshots: list[Any]
     price_factor: Floats

@@ -10,7 +10,10 @@ KNOWN_VERSION = (1, 4)
 
 @dataclass(frozen=True)
 class Kind:
-    """``modelled`` and ``refused`` map to defaults. ``inert`` holds results, and inputs that leave the optimum be."""
+    """The attributes of one kind of component.
+
+    ``modelled`` and ``refused`` map to defaults. ``inert`` holds results, and inputs that leave the optimum be.
+    """
 
     title: str
     modelled: dict[str, Any]

@@ -124,7 +124,10 @@ def _is_known(kind: str, attribute: str) -> bool:
 
 
 def _warn_of_strangers(kind: str, components: list[Component], newer: bool) -> None:
-    """PyPSA ignores a user's own columns too. A slip of the pen, or an attribute of a later PyPSA, looks the same."""
+    """Warn of unknown columns.
+
+    PyPSA ignores a user's own columns too. A slip of the pen, or an attribute of a later PyPSA, looks the same.
+    """
     for attribute in sorted({key for item in components for key in (*item.static, *item.varying)}):
         if _is_known(kind, attribute):
             continue
@@ -171,7 +174,10 @@ def _read_table(table: Any, system: System, snapshots: Any) -> None:
 
 
 def _compare_with_defaults(table: Any, system: System) -> None:
-    """The installed PyPSA may have other defaults than the schema, and more attributes."""
+    """Compare a table with the installed PyPSA's defaults.
+
+    The installed PyPSA may have other defaults than the schema, and more attributes.
+    """
     kind = table.list_name
     inputs = table.defaults[table.defaults["status"].str.startswith("Input")]
     for attribute, default in inputs["default"].items():

@@ -77,7 +77,10 @@ class Component:
 
 @dataclass
 class System:
-    """``obstacles`` are the reasons, found while reading, why this is not a flow problem."""
+    """The snapshots and components of a PyPSA network.
+
+    ``obstacles`` are the reasons, found while reading, why this is not a flow problem.
+    """
 
     snapshots: list[Any]
     weightings: dict[str, Floats]

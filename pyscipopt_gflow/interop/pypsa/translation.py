@@ -156,7 +156,7 @@ class _Translation:
         return buses[name]
 
     def label(self, item: Component) -> str:
-        """PyPSA lets components of different kinds share a name. Only those get their kind in front."""
+        """The component's name, with its kind in front if a component of another kind shares it."""
         shared = self.name_counts[item.name] > 1 or (item.kind == "storage_units" and item.name in self.outputs.buses)
         return f"{KINDS[item.kind].title}:{item.name}" if shared else item.name
 
