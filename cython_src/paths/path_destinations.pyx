@@ -1,8 +1,9 @@
-"""The best path into each destination, exact under the duals of linking rows.
+"""The best path into each destination, under costs of 0 or more.
 
-A linking row charges a toll for each unit that *arrives* by way of an arc, while alpha is charged on what
-*enters* the arc. Losses further on inflate the second and not the first, so a label holds both, and a node
-keeps every label that no other beats in both `cost` and `cost + toll`. Without losses or tolls that is one.
+A linking row charges its dual for each unit that *arrives* by way of an arc, while alpha is charged on what
+*enters* the arc. Losses further on inflate the second and not the first, so a label holds both: its `cost`, and what
+is `owed` on arrival. A node keeps every label that no other beats in both `cost` and `cost + owed`. Without losses or
+arrival duals that is one.
 """
 
 import numpy as np
@@ -21,12 +22,12 @@ cdef class DestinationSearch:
     cdef const double[::1] gain, scale, alpha, start_price
     cdef const index_t[::1] sources
     cdef bint lossless
-    cdef double[::1] toll  # by arc, zero between searches
+    cdef double[::1] arrival  # by arc, zero between searches
     cdef double[::1] settled_cost, offered_key, offered_cost  # by node
     cdef index_t[::1] first_label  # by node: the label that was settled first
     cdef index_t count
     cdef index_t[::1] label_node, label_arc, label_parent, stack
-    cdef double[::1] label_cost, label_toll
+    cdef double[::1] label_cost, label_owed
     cdef Heap heap
 
     def __init__(self, out_start, tail, head, gain, scale, sources):
@@ -35,14 +36,14 @@ cdef class DestinationSearch:
         self.out_start, self.tail, self.head, self.gain, self.scale = out_start, tail, head, gain, scale
         self.sources = sources
         self.lossless = bool((gain == 1).all())
-        self.toll = np.zeros(len(head))
+        self.arrival = np.zeros(len(head))
         self.settled_cost, self.offered_key, self.offered_cost = np.empty((3, nodes))
         self.first_label, self.stack = np.empty((2, nodes), np.int32)
         self.make_room(len(head) + nodes + 1)
 
     cdef make_room(self, size):
         self.label_node, self.label_arc, self.label_parent = np.empty((3, size), np.int32)
-        self.label_cost, self.label_toll = np.empty((2, size))
+        self.label_cost, self.label_owed = np.empty((2, size))
         self.heap = Heap(size)
 
     def best_paths(
@@ -53,9 +54,9 @@ cdef class DestinationSearch:
         const index_t[::1] origin,
         const index_t[::1] destination,
         const double[::1] worth,
-        const index_t[::1] toll_start,
-        const index_t[::1] toll_arc,
-        const double[::1] toll_amount,
+        const index_t[::1] arrival_start,
+        const index_t[::1] arrival_arc,
+        const double[::1] arrival_dual,
     ):
         """For each target in `order`, which groups them by origin, its best path if that costs less than `worth`.
 
@@ -71,28 +72,28 @@ cdef class DestinationSearch:
                 last = first
                 while last < order.shape[0] and origin[order[last]] == origin[order[first]]:
                     last += 1
-                # One search without tolls serves the targets that have none, and rules out most of the rest.
+                # One search without arrival duals serves the targets that have none, and rules out most of the rest.
                 self.search(origin[order[first]], NONE, INFINITY)
                 for k in range(first, last):
                     target = order[k]
                     label = self.first_label[destination[target]]
                     if label != NONE and self.label_cost[label] < worth[target]:
                         price[target] = self.label_cost[label]
-                        if toll_start[target] == toll_start[target + 1]:
+                        if arrival_start[target] == arrival_start[target + 1]:
                             found[buffer.walks] = target
                             self.record(label, buffer)
                 for k in range(first, last):
                     target = order[k]
-                    if price[target] == INFINITY or toll_start[target] == toll_start[target + 1]:
+                    if price[target] == INFINITY or arrival_start[target] == arrival_start[target + 1]:
                         continue
-                    for entry in range(toll_start[target], toll_start[target + 1]):
-                        self.toll[toll_arc[entry]] = toll_amount[entry]
+                    for entry in range(arrival_start[target], arrival_start[target + 1]):
+                        self.arrival[arrival_arc[entry]] += arrival_dual[entry]
                     self.search(origin[target], destination[target], worth[target])
-                    for entry in range(toll_start[target], toll_start[target + 1]):
-                        self.toll[toll_arc[entry]] = 0.0
+                    for entry in range(arrival_start[target], arrival_start[target + 1]):
+                        self.arrival[arrival_arc[entry]] = 0.0
                     label = self.first_label[destination[target]]
                     if label != NONE:
-                        price[target] = self.label_cost[label] + self.label_toll[label]
+                        price[target] = self.label_cost[label] + self.label_owed[label]
                         found[buffer.walks] = target
                         self.record(label, buffer)
                 first = last
@@ -115,7 +116,7 @@ cdef class DestinationSearch:
             self.settled_cost[node] = self.offered_key[node] = self.offered_cost[node] = INFINITY
         self.count = self.heap.size = 0
         if origin != NONE:
-            self.offer(origin, 0.0, 0.0, NONE, NONE, unit, worth, single)
+            self.offer(origin, self.start_price[origin], 0.0, NONE, NONE, unit, worth, single)
         else:
             for k in range(self.sources.shape[0]):
                 node = self.sources[k]
@@ -137,15 +138,15 @@ cdef class DestinationSearch:
                 self.offer(
                     self.head[arc],
                     (self.label_cost[label] + self.alpha[arc]) / self.gain[arc],
-                    self.label_toll[label] + self.toll[arc],
+                    self.label_owed[label] + self.arrival[arc],
                     arc, label, unit, worth, single,
                 )
         return True
 
     cdef inline void offer(
-        self, index_t node, double cost, double toll, index_t arc, index_t parent, double unit, double worth, bint single
+        self, index_t node, double cost, double owed, index_t arc, index_t parent, double unit, double worth, bint single
     ) noexcept nogil:
-        cdef double key = cost * self.scale[node] * unit + toll
+        cdef double key = cost * self.scale[node] * unit + owed
         cdef index_t label = self.count
         if key >= worth or cost >= self.settled_cost[node]:
             return
@@ -154,7 +155,7 @@ cdef class DestinationSearch:
         elif single or cost >= self.offered_cost[node]:
             return
         self.label_node[label], self.label_arc[label], self.label_parent[label] = node, arc, parent
-        self.label_cost[label], self.label_toll[label] = cost, toll
+        self.label_cost[label], self.label_owed[label] = cost, owed
         self.count += 1
         self.heap.place[label] = ABSENT
         self.heap.push(label, key)

@@ -78,18 +78,19 @@ cdef class Labels:
                 relax_in(self, self.heap.pop(), prune)
 
     def forward_by_rounds(self, const double[::1] start_price):
-        """The same labels as `forward`, in O(nodes * arcs): round k finds the best walks of k arcs."""
-        cdef index_t node, arc, head
+        """The same labels as `forward`, in O(nodes * arcs): round k finds the best walks of k arcs.
+
+        Returns the number of rounds.
+        """
+        cdef index_t arc, head, rounds = 0
         cdef double reached
         cdef bint changed = True
         cdef double[::1] before = np.empty(self.nodes)
         with nogil:
             self.cost[:] = start_price
             self.arc_in[:] = NONE
-            for _ in range(self.nodes):
-                if not changed:
-                    break
-                changed = False
+            while changed and rounds < self.nodes:
+                changed, rounds = False, rounds + 1
                 before[:] = self.cost
                 for arc in range(self.tail.shape[0]):
                     head = self.head[arc]
@@ -97,6 +98,7 @@ cdef class Labels:
                     # Without the margin, rounding could close a cycle of gain 1 and length 0.
                     if reached + 1e-11 * fabs(reached) < self.cost[head] and not self.blocking[head]:
                         self.cost[head], self.arc_in[head], changed = reached, arc, True
+        return rounds
 
 
 cdef inline void relax_out(Labels labels, index_t node) noexcept nogil:

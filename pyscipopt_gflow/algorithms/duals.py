@@ -19,14 +19,14 @@ def reduced_costs(network: Network, arcs: Ints | slice, prices: Floats, weight: 
 
 def capacity_prices(network: Network, flow: Floats, prices: Floats, sets: EqualSets) -> Floats:
     """What one more unit of each arc's capacity would save."""
-    rents = np.zeros(network.num_arcs)
+    duals = np.zeros(network.num_arcs)
     full = np.flatnonzero((flow != 0) | (network.capacity <= 0))
     full = full[flow[full] + 1e-7 * np.abs(flow[full]) >= network.capacity[full]]
-    rents[full] = rents_of(network, full, prices, sets)
-    return rents
+    duals[full] = implied_duals(network, full, prices, sets)
+    return duals
 
 
-def rents_of(network: Network, arcs: Ints, prices: Floats, sets: EqualSets, weight: float = 1.0) -> Floats:
+def implied_duals(network: Network, arcs: Ints, prices: Floats, sets: EqualSets, weight: float = 1.0) -> Floats:
     """The capacity prices that node prices imply for some arcs. A set's price goes to its tightest arc."""
     reduced = reduced_costs(network, arcs, prices, weight)
     if sets.count:
@@ -44,7 +44,7 @@ def best_bound(network: Network, *prices: Floats) -> float | None:
 
 
 def lagrangian_bound(network: Network, prices: Floats) -> float | None:
-    """A lower bound on the cost of any flow within the network's plain bounds. Valid for any prices."""
+    """A lower bound on the cost of any flow within the arcs' bounds, designs aside. Valid for any prices."""
     least, most = network.outflow_range
     sets = EqualSets(network)
     bound = _least(-prices, least, most)

@@ -115,9 +115,9 @@ class Rescaling:
         )
 
 
-def ordinary_cost(network: Network) -> float:
+def ordinary_cost(sizing: Sizing) -> float:
     """A typical cost of a unit of flow, of those that are no penalties."""
-    sizes = _unit_costs(Sizing(network))
+    sizes = _unit_costs(sizing)
     return median(sizes[sizes <= 1e6 * sizes[len(sizes) // 20]])
 
 

@@ -10,7 +10,7 @@ class DestinationSearch:
         origin: Ints,
         destination: Ints,
         worth: Floats,
-        toll_start: Ints,
-        toll_arc: Ints,
-        toll_amount: Floats,
+        arrival_start: Ints,
+        arrival_arc: Ints,
+        arrival_dual: Floats,
     ) -> tuple[Ints, Floats, tuple[Ints, Ints, Floats]]: ...

@@ -18,6 +18,16 @@ def sums(groups: Ints, values: Floats, count: int) -> Floats:
     return np.bincount(groups, values, count).astype(np.float64, copy=False)
 
 
+def matches(left: Ints, right: Ints) -> tuple[Ints, Ints]:
+    """All pairs of positions, one in each array, that hold the same key."""
+    order = np.argsort(right, kind="stable")
+    keys = right[order]
+    first = np.searchsorted(keys, left)
+    counts = np.searchsorted(keys, left, side="right") - first
+    places = np.arange(counts.sum()) + np.repeat(first + counts - counts.cumsum(), counts)
+    return np.repeat(np.arange(len(left)), counts), order[places]
+
+
 def chunks(size: int) -> Iterator[slice]:
     """Slices of ``range(size)`` whose temporaries stay in the processor's cache."""
     return (slice(start, min(start + _CHUNK, size)) for start in range(0, size, _CHUNK))

@@ -38,3 +38,7 @@ class ItemError(InputError):
         super().__init__(message)
         self.kind = kind
         self.index = index
+
+
+class NotConverged(ArithmeticError):
+    """A method could neither go on nor prove that it was done. A result reports it as ``numerical_error``."""

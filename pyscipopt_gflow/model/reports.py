@@ -76,7 +76,8 @@ class Cause:
     """A ``capacity``, ``lower`` bound, ``supply`` or ``demand`` that holds the shortfall in place.
 
     Relaxing it by one unit lowers the total shortfall by at most ``relief``. A cause may also be a rule, by its name:
-    ``max_arcs``, ``max_length``, ``unsplittable``, ``integer`` or ``lower_if_open``. Its relief is the whole shortfall.
+    ``max_arcs``, ``max_length``, ``unsplittable``, ``integer`` or ``lower_if_open``. Its relief is what would be
+    gained without any rule of that kind.
     """
 
     kind: str
@@ -133,6 +134,10 @@ class Diagnosis:
     def __str__(self) -> str:
         if not self.conflicts:
             return "The network is feasible by itself. Look at the model's own constraints, bounds and budgets."
+        if not self.conflicts[0].shortfalls:
+            causes = self.conflicts[0].causes
+            rules = ["the " + _HELD[item.kind].format(**asdict(item)) for item in causes[:6]]
+            return "\n".join(["There is a flow, but none that keeps all of these:", *_listed(rules, len(causes), "  ")])
         count = len(self.conflicts)
         shown, each = (3, 2) if count > 1 else (1, 6)
         where = f", in {count:,} separate conflicts" if count > 1 else ""

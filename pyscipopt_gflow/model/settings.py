@@ -1,13 +1,15 @@
 """The settings of the SCIP plugins."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from numbers import Integral, Real
+from typing import Any
 
 from .errors import InputError, suggest
 
 _CHOICES = {
     "stabilization": ("none", "zero", "previous", "best"),
     "kernel": ("dijkstra", "bellman-ford"),
+    "mispricing": ("retry", "fade"),
 }
 
 
@@ -33,6 +35,17 @@ class Settings:
         The most columns that one round of pricing adds.
     columns_per_arc
         The most of those that share an arc of typical capacity.
+    one_path_per_demand
+        Add only the best path to each demand in a round, and ignore costs in Farkas rounds.
+    working_set
+        Search a few likely arcs, and scan the others only when those yield little.
+    early_rows
+        At the root, add violated capacity rows in every round, not only once pricing has converged.
+    greedy_one_path
+        Let the greedy start fill only the one cheapest path after each search.
+    mispricing
+        When smoothed duals yield no column, ``retry`` with less smoothing, or price at the true duals and let the
+        smoothing ``fade`` for the later rounds.
     """
 
     lazy_rows: bool = True
@@ -43,11 +56,30 @@ class Settings:
     kernel: str = "dijkstra"
     columns_per_round: int = 3000
     columns_per_arc: int = 8
+    one_path_per_demand: bool = False
+    working_set: bool = True
+    early_rows: bool = True
+    greedy_one_path: bool = False
+    mispricing: str = "retry"
+
+    @classmethod
+    def paper(cls, **changes: Any) -> "Settings":
+        """The method of Alker and Pfetsch, with any ``changes``. Use it with ``start="greedy"``."""
+        paper = cls(
+            explicit_bottlenecks=False,
+            kernel="bellman-ford",
+            one_path_per_demand=True,
+            working_set=False,
+            early_rows=False,
+            greedy_one_path=True,
+            mispricing="fade",
+        )
+        return replace(paper, **changes)
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
             require_choice(name, getattr(self, name), choices)
-        for name in ("lazy_rows", "linking_rows", "explicit_bottlenecks"):
+        for name in (field.name for field in fields(self) if field.type is bool):
             if getattr(self, name) not in (True, False):
                 raise InputError(f"{name} is {getattr(self, name)!r}. Give True or False.")
         for name in ("columns_per_round", "columns_per_arc"):
@@ -56,6 +88,11 @@ class Settings:
                 raise InputError(f"{name} is {value!r}. Give a whole number from 1 to 1,000,000,000.")
         if not isinstance(self.smoothing, Real) or not 0 <= self.smoothing < 1:
             raise InputError(f"smoothing is {self.smoothing!r}. Give a number from 0 to below 1.")
+
+
+def changed_settings(settings: Settings | None) -> list[str]:
+    """The names of those that differ from their defaults."""
+    return [field.name for field in fields(Settings) if settings and getattr(settings, field.name) != field.default]
 
 
 def require_choice(name: str, value: object, choices: tuple[str, ...]) -> None:

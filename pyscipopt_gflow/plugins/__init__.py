@@ -1,27 +1,46 @@
-"""The SCIP plugins. :func:`pyscipopt_gflow.attach` includes them; docs/plugins.md shows how to do it by hand."""
+"""The SCIP plugins, and the points at which to extend them. :func:`pyscipopt_gflow.attach` includes them.
 
-from .capacity_handler import CapacityHandler
-from .capacity_separator import CapacitySeparator
-from .design_dive import DesignDive
-from .greedy_start import GreedyStart
-from .linking_separator import LinkingSeparator
-from .master import Master
-from .pricer import PathPricer
-from .simplex_start import SimplexStart
-from .stabilization import InOutStabilization
-from .value_cuts import ValueCutHandler
-from .value_master import ValueMaster
+docs/plugins.md shows how to do that by hand, and docs/extending.md how to bring your own.
+"""
+
+from ..model.reports import Path
+from .extension import BranchingRule, Duals, LazyRow, PricingOracle, PricingProblem, Round, Routing, RowFamily, Stabilization
+from .master.path_master import Master
+from .master.value_master import ValueMaster
+from .pricing.pricer import PathPricer
+from .pricing.stabilization import InOutStabilization
+from .rows.capacity_handler import CapacityHandler
+from .rows.capacity_separator import CapacitySeparator
+from .rows.linking_separator import LinkingSeparator
+from .rows.row_handler import RowHandler
+from .rows.value_cuts import ValueCutHandler
+from .search.design_dive import DesignDive
+from .search.greedy_start import GreedyStart
+from .search.path_branching import PathBranching
+from .search.simplex_start import SimplexStart
 
 __all__ = [
+    "BranchingRule",
     "CapacityHandler",
     "CapacitySeparator",
     "DesignDive",
+    "Duals",
     "GreedyStart",
     "InOutStabilization",
+    "LazyRow",
     "LinkingSeparator",
     "Master",
+    "Path",
+    "PathBranching",
     "PathPricer",
+    "PricingOracle",
+    "PricingProblem",
+    "Round",
+    "Routing",
+    "RowFamily",
+    "RowHandler",
     "SimplexStart",
+    "Stabilization",
     "ValueCutHandler",
     "ValueMaster",
 ]

@@ -1,6 +1,6 @@
 """A network inside the user's own SCIP model."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,36 +9,24 @@ from pyscipopt import Constraint, Model, Variable
 
 from ..algorithms.designs.flow_bounds import forced_amounts
 from ..algorithms.designs.sizing import Sizing
-from ..algorithms.paths.oracle import NotConverged
 from ..algorithms.rescaling import ordinary_cost
 from ..model.control import Control
-from ..model.errors import NoSolutionError
+from ..model.errors import InputError, MethodError
 from ..model.network import Network
-from ..model.reports import Check
+from ..model.reports import Check, Path
 from ..model.result import Result
 from ..model.settings import Settings, require_choice
-from ..plugins import (
-    CapacityHandler,
-    CapacitySeparator,
-    DesignDive,
-    GreedyStart,
-    LinkingSeparator,
-    Master,
-    PathPricer,
-    SimplexStart,
-    ValueCutHandler,
-    ValueMaster,
-)
-from ..plugins.base_master import OutOfTime
-from ..plugins.recorder import LOST_RAY
+from ..plugins import Master, ValueCutHandler, ValueMaster
+from ..plugins.extension import BranchingRule, Duals, PricingOracle, Round, RowFamily, Stabilization
+from ..plugins.master.recorder import LOST_RAY
+from ..plugins.master.views import columns_of, duals_of
 from ..plugins.safety.whole_model import is_feasible
-from ..plugins.start import Start
+from .assembly import include_plugins
 from .choice import STARTS
 from .conclusion import conclude, stamp, withdraw
+from .ignored import warn_of_ignored
 
 _WIDEST_COSTS = 1e13
-_BREAKDOWNS = ("SCIP: error in LP solver", "SCIP: method returned an invalid result code")
-"""The second is what SCIP says when an LP fails during pricing."""
 
 
 def attach(
@@ -47,8 +35,12 @@ def attach(
     *,
     designs: Mapping[str, Variable] | None = None,
     method: str = "price",
-    start: str | None = None,
+    start: str | ArrayLike | Iterable[Path] | None = None,
     settings: Settings | None = None,
+    oracle: PricingOracle | None = None,
+    rows: RowFamily | Iterable[RowFamily] = (),
+    branching: BranchingRule | Iterable[BranchingRule] = (),
+    stabilization: Stabilization | None = None,
 ) -> "Attachment":
     """Put a network into a SCIP model, with the plugins that solve it.
 
@@ -63,42 +55,28 @@ def attach(
     method
         ``price``, ``compact`` or ``value-cuts``. The last has no :meth:`Attachment.arc` and no budgets.
     start
-        For ``price``: ``simplex`` (the default), ``greedy`` or ``none``.
+        For ``price``: ``simplex`` (the default), ``greedy``, ``none``, a flow, or paths.
+    oracle, rows, branching, stabilization
+        For ``price``: your own paths, lazy rows, branching rules and smoothing. See docs/extending.md.
     """
     require_choice("method", method, ("price", "compact", "value-cuts"))
-    return Attachment(include_plugins(model, network, method, start, settings, designs, None)[0])
-
-
-def include_plugins(
-    model: Model,
-    network: Network,
-    method: str,
-    start: str | None,
-    settings: Settings | None,
-    designs: Mapping[str, Variable] | None,
-    alone: Control | None,
-) -> tuple[Master | ValueMaster, Start | None]:
-    start = "simplex" if start is None else start
-    require_choice("start", start, STARTS)
+    if isinstance(start, str):
+        require_choice("start", start, STARTS)
+    given = {"oracle": oracle, "rows": rows or None, "branching": branching or None, "stabilization": stabilization}
+    given["start"] = None if isinstance(start, str) else start
+    for name, value in given.items():
+        if value is not None and method != "price":
+            raise MethodError(f"{method} has no paths, so it cannot take your {name}. Use the method price.")
+    if isinstance(network, Network):
+        warn_of_ignored(network, method, start, settings, own_oracle=oracle is not None)
     if method == "value-cuts":
-        value_master = ValueMaster(model, network, designs=designs, settings=settings, _alone=alone)
+        value_master = ValueMaster(model, network, designs=designs, settings=settings)
         ValueCutHandler(value_master).include()
-        return value_master, None
-    master = Master(model, network, designs=designs, compact=method == "compact", settings=settings, _alone=alone)
-    if method == "compact":
-        return master, None
-    PathPricer(master).include()
-    CapacityHandler(master).include()
-    if master._settings.lazy_rows:
-        CapacitySeparator(master).include()
-    if master._settings.linking_rows and master._sizing.integer.any():
-        LinkingSeparator(master).include()
-    if master._sizing.integer.any():
-        DesignDive(master).include()
-    heuristic = None if start == "none" else GreedyStart(master) if start == "greedy" else SimplexStart(master)
-    if heuristic is not None:
-        heuristic.include()
-    return master, heuristic
+        return Attachment(value_master)
+    extensions: dict[str, Any] = {"oracle": oracle, "rows": rows, "branching": branching}
+    master = Master(model, network, designs=designs, compact=method == "compact", settings=settings, **extensions)
+    include_plugins(master, start, stabilization)
+    return Attachment(master)
 
 
 class Attachment:
@@ -122,14 +100,33 @@ class Attachment:
         """
         return self._master.add_budget(weights, limit)
 
+    def on_round(self, callback: Callable[[Round], None]) -> None:
+        """Call this after each round of pricing. It may read :meth:`columns` and :meth:`duals`."""
+        if not callable(callback):
+            raise InputError(f"on_round takes a function of one argument, not {callback!r}.")
+        self._pricing().run.on_round.append(callback)
+
+    def columns(self) -> tuple[Path, ...]:
+        """All columns of the last solve so far, each with its flow in the best solution, which may be 0."""
+        master = self._pricing()
+        if master.run.error is None:
+            master.recorder.update()
+        best = master.recorder.best
+        return columns_of(master.formulation, master.lp, np.empty(0) if best is None else best.values)
+
+    def duals(self) -> Duals:
+        """The duals of the last feasible LP that was priced."""
+        return duals_of(self._pricing().formulation, self._pricing().lp)
+
+    def _pricing(self) -> Master:
+        method = self._master.formulation.method
+        if method != "price" or not isinstance(self._master, Master):
+            raise MethodError(f"{method} has no rounds of pricing, columns or duals. Attach with the method price.")
+        return self._master
+
     def optimize(self) -> Result:
         """``model.optimize()``, then :meth:`result`."""
-        try:
-            self._master._model.optimize()
-        except Exception as failure:  # PySCIPOpt has no narrower type for SCIP's errors
-            if not str(failure).startswith(_BREAKDOWNS):
-                raise
-            self._master._error = self._master._error or NotConverged(f"SCIP stopped with an error: {failure}")
+        self._master.run.optimize()
         return self.result()
 
     def result(self, *, check: bool = True) -> Result:
@@ -139,46 +136,53 @@ class Attachment:
         that was raised inside a plugin is raised here.
         """
         master, control = self._master, Control()
-        result = unchecked_result(master)
-        recorder = master._recorder
-        result.statistics |= {"model_objective": recorder.primal, "model_bound": recorder.dual}
-        if result.objective is not None and recorder.primal is not None and recorder.dual is not None:
-            result.bound = result.objective - abs(recorder.primal - recorder.dual)
-        alone = not master._shared and result.status not in ("infeasible", "unbounded")
-        result = conclude(result, control, check, alone)
+        result, run, problem = master.unchecked_result(), master.run, master.recorder.problem
+        result.statistics |= {"model_objective": run.primal, "model_bound": run.dual}
+        if result.objective is not None and run.primal is not None and run.dual is not None:
+            result.bound = result.objective - abs(run.primal - run.dual)
+        self_contained = not master.formulation.shared and result.status not in ("infeasible", "unbounded")
+        result = conclude(result, control, check, self_contained)
         unexplained = result.ray is None and not (result.diagnosis and result.diagnosis.conflicts)
         if result.status in ("infeasible", "unbounded") and unexplained:
             result = self._confirm(result, control, check)
-        if result.check is not None and result.has_solution and recorder.problem is not None:
-            result.check = Check(problems=(*result.check.problems, recorder.problem))
+        if result.check is not None and result.has_solution and problem is not None:
+            result.check = Check(problems=(*result.check.problems, problem))
             withdraw(result, result.check)
-        if result.status == "optimal" and _drowns_in_penalties(result):
-            result.status = "numerical_error"
-            result.notes.append("Beside such penalties, SCIP cannot tell the other costs apart.")
-        if recorder.lost_rays and recorder.status != "undecided" and result.status in ("optimal", "infeasible"):
-            result.status, result.diagnosis = "numerical_error", None
-            result.notes.append(LOST_RAY)
+        if doubt := self._doubt(result):
+            _cast_doubt(result, doubt)
         if result.status == "numerical_error":
             result.bound = None
-        result = stamp(result, master._method, control)
-        result.solve_seconds += recorder.seconds
+        result = stamp(result, master.formulation.method, control)
+        result.solve_seconds += run.seconds
         return result
+
+    def _doubt(self, result: Result) -> str | None:
+        """Why a verdict that the checker cannot refute is unsound all the same, if it is."""
+        recorder = self._master.recorder
+        if result.status == "optimal" and _drowns_in_penalties(result):
+            return "Beside such penalties, SCIP cannot tell the other costs apart."
+        lost = recorder.lost_rays and recorder.status != "undecided" and result.status in ("optimal", "infeasible")
+        return LOST_RAY if lost else None
 
     def _confirm(self, result: Result, control: Control, check: bool) -> Result:
         """SCIP has found the model infeasible or unbounded, and the network by itself is neither."""
         doubt = None
-        feasible = self._master._recorder.status == "undecided" and is_feasible(self._master._model)
+        feasible = self._master.recorder.status == "undecided" and is_feasible(self._master.formulation.model)
         if _may_overflow(result.network):
             doubt = "The objective may reach 1e20, which SCIP takes for infinite. Count the costs in larger units."
         elif feasible is None:
             doubt = "The model is infeasible or unbounded. To learn which, solve it with the objective 0."
         if doubt is not None:
-            result.status, result.diagnosis = "numerical_error", None
-            result.notes.append(doubt)
+            _cast_doubt(result, doubt)
         elif feasible:
             result = Result(result.network, "unbounded", statistics=result.statistics)
-            result = conclude(result, control, check, alone=False)
+            result = conclude(result, control, check, self_contained=False)
         return result
+
+
+def _cast_doubt(result: Result, reason: str) -> None:
+    result.status, result.diagnosis = "numerical_error", None
+    result.notes.append(reason)
 
 
 def _drowns_in_penalties(result: Result) -> bool:
@@ -186,33 +190,10 @@ def _drowns_in_penalties(result: Result) -> bool:
     cost = np.abs(result.network.cost)
     if (result.check and "optimality" in result.check.verified) or not len(cost):
         return False
-    return cost.max() > _WIDEST_COSTS * max(ordinary_cost(result.network), cost[result.flow != 0].max(initial=0))
+    return cost.max() > _WIDEST_COSTS * max(ordinary_cost(Sizing(result.network)), cost[result.flow != 0].max(initial=0))
 
 
 def _may_overflow(network: Network) -> bool:
     sizing = Sizing(network)
     flow = max(sizing.typical_flow, float(forced_amounts(network).sum()))
     return max(np.abs(network.cost).max(initial=0) * flow, np.abs(sizing.cost).sum()) >= 1e18
-
-
-def unchecked_result(master: Master | ValueMaster) -> Result:
-    """Raises what a plugin raised, unless a status can say it."""
-    recorder, error = master._recorder, master._guard.refusal or master._error
-    if error is not None and not isinstance(error, OutOfTime | NotConverged | KeyboardInterrupt):
-        raise error
-    recorder.update()
-    status = recorder.status
-    if status is None and error is None:
-        raise NoSolutionError("The model has not been solved. Call optimize() first.")
-    status = "infeasible" if status == "undecided" else status  # the search for the cause tells them apart
-    if error is not None:
-        status = {OutOfTime: "time_limit", KeyboardInterrupt: "interrupted"}.get(type(error), "numerical_error")
-    assert status is not None
-    if recorder.best is None or status in ("infeasible", "unbounded"):
-        result = Result(master._network, status)
-    else:
-        result = master._result_of(recorder.best, status)
-    result.notes += error.args if isinstance(error, NotConverged) else ()
-    result.notes += master._remarks(status)
-    result.statistics = dict(master._statistics)
-    return result if master._units is None else master._units.restore(result)

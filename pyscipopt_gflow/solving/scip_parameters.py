@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from pyscipopt import SCIP_PARAMSETTING, Model
+from pyscipopt import SCIP_PARAMSETTING
 
-from ..plugins import Master, ValueMaster
+from ..plugins.master.formulation import Formulation
 
 _LINEAR: dict[str, Any] = {
     # A tightened bound would take the dual that belongs to a row.
@@ -29,13 +29,14 @@ _VALUE_CUTS = {
 }
 
 
-def set_parameters(model: Model, master: Master | ValueMaster, method: str) -> None:
+def set_parameters(formulation: Formulation) -> None:
+    model, method = formulation.model, formulation.method
     model.setParam("misc/catchctrlc", False)  # it would print, and Control has Ctrl-C in hand
-    linear = not master._sizing.integer.any()
+    linear = formulation.network.is_linear
     if not linear and method == "compact":
         return
     model.setParam("numerics/feastol", 1e-7)
-    ours = {name: value for name, value in model.getParams().items() if master._prefix in name}
+    ours = {name: value for name, value in model.getParams().items() if formulation.prefix in name}
     model.setHeuristics(SCIP_PARAMSETTING.OFF)  # they see only the columns and cuts so far
     if linear or method == "value-cuts":
         model.setSeparating(SCIP_PARAMSETTING.OFF)

@@ -1,6 +1,6 @@
 """The one call that solves any network."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from copy import copy
 from typing import Any
 
@@ -12,19 +12,21 @@ from ..model.control import Control
 from ..model.designs import number
 from ..model.errors import InputError, MethodError
 from ..model.network import Network
-from ..model.reports import Progress
+from ..model.reports import Path, Progress
 from ..model.result import Result
 from ..model.settings import Settings, require_choice
 from ..verify.checker import check_result
 from .choice import CANCELING, METHODS, STARTS, choose, require_flow_only
 from .conclusion import conclude, stamp
+from .explanation import searches_without_end
+from .ignored import warn_of_ignored
 
 
 def solve(
     network: Network,
     method: str = "auto",
     *,
-    start: str | ArrayLike | None = None,
+    start: str | ArrayLike | Iterable[Path] | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
     check: bool = True,
@@ -38,7 +40,8 @@ def solve(
     method
         ``auto``, ``price``, ``compact``, ``simplex``, ``value-cuts``, ``mmcc``, ``cancel-tighten`` or ``contraction``.
     start
-        For ``price``: ``simplex`` (the default), ``greedy`` or ``none``. For the last three methods: a feasible flow.
+        For ``price``: ``simplex`` (the default), ``greedy``, ``none``, a flow, or the paths of an earlier result.
+        For the last three methods: a feasible flow.
     time_limit
         In seconds. At the limit, or on Ctrl-C, the result holds the best solution and a valid bound.
     gap
@@ -63,14 +66,15 @@ def solve(
     if isinstance(start, str):
         require_choice("start", start, STARTS)
     if method not in CANCELING:
-        if not isinstance(start, str | None):
-            raise MethodError(f"{method} cannot start from a given flow. Use mmcc, cancel-tighten or contraction.")
+        if not isinstance(start, str | None) and method != "price":
+            raise MethodError(f"{method} cannot start from a given flow. Use price, mmcc, cancel-tighten or contraction.")
         if not isinstance(settings, Settings | None):
             raise InputError(f"settings is of type {type(settings).__name__}. For {method}, give a Settings object.")
 
     control = Control(time_limit, progress)
     network, notes = copy(network), []
     methods = choose(network) if method == "auto" else [method]
+    warn_of_ignored(network, methods[0], start, settings)
     with control.catching_interrupts():
         for chosen in methods:
             last = chosen == methods[-1]
@@ -97,6 +101,8 @@ def _run(network: Network, method: str, control: Control, start: Any, gap: float
 
         flow = None if isinstance(start, str) else start
         return solve_by_canceling(network, method, control, flow, settings, check_result)
+    if searches_without_end(network, control):
+        return Result(network, "unbounded")
     from .with_scip import solve_with_scip
 
     return solve_with_scip(network, method, control, start, gap, settings)

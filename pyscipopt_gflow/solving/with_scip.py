@@ -1,42 +1,47 @@
 """Solves a network in a SCIP model of its own."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 from pyscipopt import Model
 
 from ..algorithms.designs.sizing import Sizing
 from ..algorithms.rescaling import Rescaling, ordinary_cost
 from ..algorithms.simplex.engine import SimplexEngine, suits_simplex
-from ..model.arrays import distinct
+from ..model.arrays import Floats, distinct
 from ..model.control import Control
+from ..model.derived import Derived
 from ..model.network import Network
 from ..model.result import Result
 from ..model.settings import Settings
 from ..model.tolerances import OPTIMALITY
-from ..plugins import Master, ValueMaster
-from ..plugins.base_master import OutOfTime
-from ..plugins.start import Start
+from ..plugins import Master, ValueCutHandler, ValueMaster
+from ..plugins.master.given_paths import start_offer
+from ..plugins.master.run import OutOfTime
 from ..verify.checker import check_result
-from .attachment import include_plugins, unchecked_result
-from .conclusion import find_ray
+from .assembly import include_plugins
 from .scip_parameters import set_parameters
 
-_PENALTY = 1e7
+_COST_CEILING = 1e7
 """Times an ordinary cost. Beside a much larger one, SCIP's sums lose the digits that decide."""
 
 
 def solve_with_scip(
-    network: Network, method: str, control: Control, start: str | None, gap: float, settings: Settings | None
+    network: Network, method: str, control: Control, start: Any, gap: float, settings: Settings | None
 ) -> Result:
     """An unchecked result.
 
     Huge penalties are first cut down. That is a relaxation, so its optimum stands if it uses none of those arcs.
     """
-    ceiling = _PENALTY * ordinary_cost(network)
+    ceiling = _COST_CEILING * ordinary_cost(Sizing(network))
     if distinct(network.cost).max(initial=0) > 10 * ceiling:
         dear = (network.cost > ceiling) & (network.lower >= 0)
         milder = network.replace(cost=np.where(dear, ceiling, network.cost))
         result = _solve_scaled(milder, method, control.silent(), start, gap, settings)
         result.network = network
+        if result.has_paths:
+            result.paths = [replace(path, cost=float(network.cost[list(path.arcs)] @ path.flows)) for path in result.paths]
         extra = float((network.cost - milder.cost) @ result.flow) if result.has_solution else 0.0
         if extra == 0 and result.status not in ("unbounded", "numerical_error"):
             return result
@@ -48,15 +53,13 @@ def solve_with_scip(
 
 
 def _solve_scaled(
-    network: Network, method: str, control: Control, start: str | None, gap: float, settings: Settings | None
+    network: Network, method: str, control: Control, start: Any, gap: float, settings: Settings | None
 ) -> Result:
-    if _searches_without_end(network, control):
-        return Result(network, "unbounded")
     rescaling = Rescaling(network)
     model = Model()
     model.hideOutput()
     try:
-        result = _solve(model, rescaling.network, method, rescaling.watching(control), start, gap, settings)
+        result = _solve(model, rescaling, method, rescaling.watching(control), start, gap, settings)
     except OutOfTime:
         result = Result(rescaling.network, "time_limit", bound=Sizing(rescaling.network).bound())
     finally:
@@ -64,73 +67,69 @@ def _solve_scaled(
     return rescaling.restore(result)
 
 
-def _searches_without_end(network: Network, control: Control) -> bool:
-    """On an unbounded relaxation with integers SCIP can branch for ever, so that case is settled beforehand."""
-    if not network.has_designs or not Sizing(network).integer.any():
-        return False
-    endless = (network.capacity == np.inf) | (network.design >= 0)
-    suspect = (endless & (network.cost < 0)).any() or any(design.cost < 0 for design in network.designs)
-    return bool(suspect) and find_ray(network, control.silent()) is not None
-
-
 def _solve(
     model: Model,
-    network: Network,
+    units: Rescaling,
     method: str,
     control: Control,
-    start: str | None,
+    start: Any,
     gap: float,
     settings: Settings | None,
 ) -> Result:
-    master, heuristic = include_plugins(model, network, method, start, settings, None, control)
-    if heuristic is not None:
-        heuristic._prepare()
-        if getattr(heuristic, "_verdict", None) == "infeasible":
-            return Result(network, "infeasible")
-    set_parameters(model, master, method)
+    network, heuristic = units.network, None
+    master: Master | ValueMaster
+    if method == "value-cuts":
+        master = ValueMaster(model, network, settings=settings, _control=control)
+        ValueCutHandler(master).include()
+    else:
+        master = Master(model, network, compact=method == "compact", settings=settings, _control=control)
+        if not isinstance(start, str | None):
+            master.lp.starts.append(start_offer(master.formulation.layout, start, units.flow, any_path=True))
+        heuristic = include_plugins(master, start if isinstance(start, str | None) else "none")
+    start_flow = None if heuristic is None else heuristic.flow()
+    if heuristic is not None and heuristic.verdict == "infeasible":
+        return Result(network, "infeasible")
+    set_parameters(master.formulation)
     model.setParam("limits/gap", gap)
     model.setParam("limits/time", min(control.remaining(), 1e20))
-    try:
-        model.optimizeNogil()
-    except Exception as failure:  # PySCIPOpt has no narrower type for SCIP's errors
-        if master._error is None:
-            result = Result(network, "numerical_error")
-            result.notes.append(f"SCIP stopped with an error: {failure}")
-            return result
+    master.run.optimize()
 
-    result = unchecked_result(master)
+    result = master.unchecked_result()
     if result.status == "interrupted":
         result.status = "time_limit" if control.expired() else "interrupted"
-    if result.status == "time_limit" and not result.has_solution and heuristic is not None:
-        result = _start_as_result(master, heuristic, result)
+    if result.status == "time_limit" and not result.has_solution and start_flow is not None:
+        result = _start_as_result(master.formulation.sizing, start_flow, result)
     if result.status == "optimal":
-        result.bound = master._recorder.dual
+        result.bound = master.run.dual
     elif result.status in ("time_limit", "gap_limit"):
-        bounds = (master._recorder.dual, master._own_bound())
+        bounds = (master.run.dual, master.own_bound())
         result.bound = max((bound for bound in bounds if bound is not None), default=None)
-    if result.has_solution and master._sizing.integer.any():
+    if result.has_solution and not network.is_linear:
         _polish(result, Sizing(network), control)
     if result.objective is not None and result.bound is not None:
         _reconcile(result)
     return result
 
 
-def _start_as_result(master: Master | ValueMaster, heuristic: Start, result: Result) -> Result:
-    """The time can run out before SCIP has taken the start over."""
-    flow, sizing = heuristic._flow, master._sizing
-    if flow is None:
-        return result
+def _start_as_result(sizing: Sizing, flow: Floats, result: Result) -> Result:
+    """The start's flow, if it is feasible: the time can run out before SCIP has taken it over."""
     started = sizing.solution(result.status, flow, sizing.cheapest(flow[sizing.arcs]))
     started.statistics = result.statistics
     return started if check_result(sizing.network, started, optimality=False) else result
 
 
 def _polish(result: Result, sizing: Sizing, control: Control) -> None:
-    """With the designs rounded and fixed, the simplex gives the exact flow, and prices for it."""
+    """Fix all that is whole, and let the simplex find the exact flow, and prices for it."""
     if result.network.commodities or not suits_simplex(result.network) or result.prices is not None:
         return
     levels = sizing.levels_of(result)
-    fixed = sizing.fixed_at(levels)
+    fixed, network = sizing.fixed_at(levels), result.network
+    if distinct(network.integer).any() or distinct(network.lower_if_open).any():
+        lower = np.array(network.lower)
+        floors = network.lower_if_open[sizing.arcs]
+        lower[sizing.arcs] = np.where(floors > 0, np.maximum(lower[sizing.arcs], floors * levels[sizing.design]), lower[sizing.arcs])
+        lower, capacity = (np.where(network.integer, result.flow, bound) for bound in (lower, fixed.capacity))
+        fixed = Derived(fixed, lower=lower, capacity=capacity)
     if control.expired() or (fixed.lower > fixed.capacity).any():
         return
     solved = SimplexEngine(fixed).solve(control.silent())

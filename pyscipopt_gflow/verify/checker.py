@@ -10,6 +10,7 @@ from ..model.result import Result
 from ..model.tolerances import FEASIBILITY, INTEGRALITY, OPTIMALITY, flow_unit
 from .commodities import commodity_problems, has_path_form, routing_problems
 from .duality import infeasibility_problems, optimality_problems, ray_problems
+from .path_rules import path_problems
 from .totals import node_totals
 
 
@@ -17,7 +18,7 @@ def check(network: Network, result: Result) -> Check:
     """Verify whatever a result claims, in O(nodes + arcs).
 
     A solution is checked for feasibility and cost. An ``optimal`` one with prices is checked against its
-    dual bound, unless there are integer designs, whose proof is SCIP's search tree, or rows outside the network.
+    dual bound, unless something must be whole, whose proof is SCIP's search tree, or there are rows outside the network.
     An ``infeasible`` or ``unbounded`` result is checked against its certificate.
     """
     return check_result(network, result, optimality=getattr(result, "self_contained", True))
@@ -44,6 +45,8 @@ def check_result(network: Network, result: Result, optimality: bool) -> Check:
                 else _node_problems(network, result.flow, used)
             )
         )
+        if network.has_path_rules and not findings["feasibility"]:
+            findings["feasibility"] = path_problems(network, result)
         findings["cost"] = _cost_problems(result, cost, size)
         if optimality and result.status == "optimal" and network.is_linear:
             if network.commodities and result.capacity_prices is not None and has_path_form(network):
@@ -118,22 +121,27 @@ def _design_problems(network: Network, levels: Floats) -> list[str]:
 
 
 def _arc_problems(network: Network, result: Result, levels: Floats) -> list[str]:
-    flow, capacity, unit = result.flow, network.capacity, flow_unit(network)
+    flow, lower, capacity, unit = result.flow, network.lower, network.capacity, flow_unit(network)
     if network.has_designs:
         capacity = capacity + network.per_unit * np.append(levels, 0.0)[network.design]
         closed: Flags = np.array(network.switched)
         closed[result.opened] = False
         capacity[closed] = 0.0
+        is_open = np.where(network.design >= 0, np.append(levels, 0.0)[network.design] > 0.5, ~closed)
+        lower = np.where(is_open & (network.lower_if_open > 0), np.maximum(lower, network.lower_if_open), lower)
 
     problems = []
     for part in chunks(network.num_arcs):
-        suspect = part.start + np.flatnonzero((flow[part] < network.lower[part]) | (flow[part] > capacity[part]))
-        excess = np.maximum(network.lower[suspect] - flow[suspect], flow[suspect] - capacity[suspect])
+        suspect = part.start + np.flatnonzero((flow[part] < lower[part]) | (flow[part] > capacity[part]))
+        excess = np.maximum(lower[suspect] - flow[suspect], flow[suspect] - capacity[suspect])
         for arc in suspect[excess > FEASIBILITY * np.maximum(unit, np.abs(flow[suspect]))][:3]:
             problems.append(
                 f"arc {network.arc_label(arc)} carries {flow[arc]:.9g}, "
-                f"outside {network.lower[arc]:.9g} to {capacity[arc]:.9g}"
+                f"outside {lower[arc]:.9g} to {capacity[arc]:.9g}"
             )
+    whole = np.flatnonzero(network.integer) if distinct(network.integer).any() else np.empty(0, np.intp)
+    for arc in whole[np.abs(flow[whole] - np.round(flow[whole])) > INTEGRALITY][:3]:
+        problems.append(f"arc {network.arc_label(arc)} is integer, but carries {flow[arc]:.9g}")
     return problems[:3] + _set_problems(network, flow, unit)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms.duals import reduced_costs, rents_of
+from ..algorithms.duals import reduced_costs, implied_duals
 from ..algorithms.equal_sets import EqualSets
 from ..algorithms.paths.subgraph import Subgraph
 from ..kernels.adjacency import components
@@ -32,7 +32,7 @@ def diagnose(network: Network, solve: Callable[[Network], Result]) -> Diagnosis 
     if not shortfalls:
         return Diagnosis(0.0, ())
     if network.commodities:
-        certificate, causes = None, list(_shared_causes(network, solved))
+        certificate, causes = None, list(shared_causes(network, solved))
         region, distance = np.zeros(network.num_nodes, np.intp), np.zeros(network.num_nodes)
         prices = np.ones(network.num_nodes)
     else:
@@ -74,7 +74,7 @@ def _cleaned(network: Network, prices: Floats) -> Floats:
 def _causes(network: Network, prices: Floats) -> Iterator[tuple[Cause, tuple[int, int]]]:
     arcs = np.flatnonzero((prices != 0)[network.tail] | (prices != 0)[network.head] | (network.equal_set >= 0))
     sets = EqualSets(network)
-    rents = rents_of(network, arcs, prices, sets, 0.0)
+    duals = implied_duals(network, arcs, prices, sets, 0.0)
     pressure = reduced_costs(network, arcs, prices, 0.0)
     if sets.count:
         numbers = network.equal_set[arcs]
@@ -82,7 +82,7 @@ def _causes(network: Network, prices: Floats) -> Iterator[tuple[Cause, tuple[int
         highest = np.isin(arcs, sets.members[sets.first_least(-network.lower[sets.members])])
         pressure = np.where(numbers < 0, pressure, np.where(highest, totals[numbers], 0.0))
     crossed = network.lower[arcs] > network.capacity[arcs]
-    for kind, relief, bound in (("capacity", rents, network.capacity), ("lower", pressure, network.lower)):
+    for kind, relief, bound in (("capacity", duals, network.capacity), ("lower", pressure, network.lower)):
         blamed = (relief > 1e-9) & np.isfinite(bound[arcs]) & ((bound[arcs] != 0) | (kind == "capacity")) & ~crossed
         for arc, amount in zip(arcs[blamed].tolist(), relief[blamed].tolist(), strict=True):
             yield Cause(kind, "", arc, float(bound[arc]), amount), (network.tail[arc], network.head[arc])
@@ -96,11 +96,12 @@ def _causes(network: Network, prices: Floats) -> Iterator[tuple[Cause, tuple[int
         )
 
 
-def _shared_causes(network: Network, solved: Result) -> Iterator[tuple[Cause, tuple[int, int]]]:
+def shared_causes(network: Network, solved: Result) -> Iterator[tuple[Cause, tuple[int, int]]]:
+    """The capacities that hold commodities back, from the optimum of the elastic network."""
     assert solved.capacity_prices is not None
-    rents = solved.capacity_prices[: network.num_arcs]
-    for arc in np.flatnonzero(rents > 1e-9).tolist():
-        yield Cause("capacity", "", arc, float(network.capacity[arc]), float(rents[arc])), (0, 0)
+    duals = solved.capacity_prices[: network.num_arcs]
+    for arc in np.flatnonzero(duals > 1e-9).tolist():
+        yield Cause("capacity", "", arc, float(network.capacity[arc]), float(duals[arc])), (0, 0)
 
 
 def _regions(network: Network, prices: Floats, sources: list[tuple[int, int]]) -> tuple[np.ndarray, Floats]:

@@ -20,7 +20,7 @@ def optimality_problems(network: Network, result: Result, levels: Floats, cost: 
     """Adds up how far each arc, set, design and node is from complementary slackness: the duality gap."""
     prices, flow, unit = result.prices, result.flow, cost_unit(network)
     assert prices is not None
-    rents = _design_rents(network, result)
+    duals = _design_duals(network, result)
     gaps: list[tuple[float, str]] = []
     sets = _SetTotals(network)
 
@@ -29,8 +29,8 @@ def optimality_problems(network: Network, result: Result, levels: Floats, cost: 
         at_head = prices.take(network.head[part]) * network.gain[part]
         reduced = network.cost[part] + at_tail - at_head
         capacity = network.capacity[part]
-        if rents is not None:
-            reduced += rents[part]
+        if duals is not None:
+            reduced += duals[part]
             capacity = np.where(network.design[part] >= 0, np.inf, capacity)
         if sets.count:
             sizes = np.abs(network.cost[part]) + np.abs(at_tail) + np.abs(at_head)
@@ -44,8 +44,8 @@ def optimality_problems(network: Network, result: Result, levels: Floats, cost: 
     if sets.count:
         gap = _gap(sets.reduced, unit + sets.sizes, sets.flow, sets.lower, sets.capacity)
         gaps.append((gap.sum(), f"equal set {network.equal_set_names[int(gap.argmax())]!r}"))
-    if rents is not None:
-        gaps += design_gaps(network, flow, levels, rents, unit)
+    if duals is not None:
+        gaps += design_gaps(network, flow, levels, duals, unit)
     if network.num_nodes:
         used = np.flatnonzero(flow != 0)
         outflow, _ = node_totals(network, used, flow[used])
@@ -67,7 +67,7 @@ def _gap(reduced: Floats, sizes: Floats, value: Floats, least: Floats, most: Flo
     return np.abs(reduced) * np.where(near, np.minimum(distance, np.abs(value)), distance)
 
 
-def _design_rents(network: Network, result: Result) -> Floats | None:
+def _design_duals(network: Network, result: Result) -> Floats | None:
     """The capacity prices of the arcs that a design sizes. The other arcs need none."""
     if not network.designs:
         return None
@@ -75,11 +75,11 @@ def _design_rents(network: Network, result: Result) -> Floats | None:
     return np.where(network.design >= 0, np.maximum(given, 0), 0.0)
 
 
-def design_gaps(network: Network, flow: Floats, levels: Floats, rents: Floats, unit: float) -> list[tuple[float, str]]:
+def design_gaps(network: Network, flow: Floats, levels: Floats, duals: Floats, unit: float) -> list[tuple[float, str]]:
     sized = np.flatnonzero(network.design >= 0)
     design, per_unit = network.design[sized], network.per_unit[sized]
-    idle = rents[sized] * np.abs(network.capacity[sized] + per_unit * levels[design] - flow[sized])
-    earned = np.bincount(design, rents[sized] * per_unit, len(levels))
+    idle = duals[sized] * np.abs(network.capacity[sized] + per_unit * levels[design] - flow[sized])
+    earned = np.bincount(design, duals[sized] * per_unit, len(levels))
     cost, least, most = np.array([(d.cost, d.min, d.max) for d in network.designs]).T
     gap = _gap(cost - earned, unit + np.abs(cost) + earned, levels, least, most)
     gap += np.bincount(design, idle, len(levels))

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints
+from ..model.arrays import Floats, Ints, distinct
 from ..model.errors import GflowWarning
 from ..model.network import Network
 from ..model.reports import Shortfall
@@ -18,7 +18,10 @@ from ..model.tolerances import flow_unit
 
 
 class Elastic:
-    """Its first nodes and arcs are those of the network, which must have no designs."""
+    """Its first nodes and arcs are those of the network, which must have no designs.
+
+    It keeps the rules on paths, and those on arcs that force no flow. An unsplittable demand is met or missed whole.
+    """
 
     def __init__(self, network: Network) -> None:
         self._original = network
@@ -36,11 +39,25 @@ class Elastic:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", GflowWarning)
             arrays: dict[str, Any] = {"cost": cost, "gain": gain, "lower": lower, "capacity": capacity}
+            arrays |= self._rules()
             self.network = Network.from_arrays(
                 tail, head, supply=supply, balance=balance, equal_set=equal_set, copy=False, **arrays
             )
-        for number, (origin, destination, demand) in enumerate(ends):
-            self.network.add_commodity(str(number), origin, destination, demand)
+        for number, (item, (origin, destination)) in enumerate(zip(network.commodities, ends, strict=True)):
+            limits: dict[str, Any] = {"max_length": item.max_length, "unsplittable": item.unsplittable}
+            limits["max_arcs"] = item.max_arcs and item.max_arcs + 2 + self._in_series
+            self.network.add_commodity(str(number), origin, destination, item.demand, **limits)
+
+    def _rules(self) -> dict[str, Any]:
+        network, arrays = self._original, {}
+        for name in ("length", "integer", "lower_if_open"):
+            if distinct(getattr(network, name)).any():
+                arrays[name] = np.append(getattr(network, name), np.zeros(self._arcs - network.num_arcs))
+                if name == "length":
+                    arrays[name][self._twins] = (network.length * (network.equal_set < 0))[self.forced]
+                else:
+                    arrays[name][self.forced] = 0
+        return arrays
 
     def _add(
         self, tail: Any, head: Any, *, cost: Any, capacity: Any, lower: Any = 0.0, gain: Any = 1.0, equal_set: Any = -1
@@ -69,6 +86,7 @@ class Elastic:
         # An arc of an equal set must stay whole, so its twin comes before it, in series, beside an arc for the rest.
         tied = network.equal_set[forced] >= 0
         middle, start = self._new_nodes(int(tied.sum())), network.tail.astype(np.int64)
+        self._in_series = len(middle)
         start[forced[tied]], head[tied], gain[tied] = middle, middle, 1.0
         rest_low, rest_high = low[forced] - np.minimum(part, 0), high[forced] - np.maximum(part, 0)
         low[forced[~tied]], high[forced[~tied]] = rest_low[~tied], rest_high[~tied]
@@ -87,7 +105,7 @@ class Elastic:
         self._unmet = self._add(self._hub, self._demands, cost=1.0, capacity=-most[self._demands])
         self._unsent = self._add(self._supplies, self._hub, cost=1.0, capacity=least[self._supplies])
 
-    def _add_commodity_slacks(self) -> list[tuple[int, int, float]]:
+    def _add_commodity_slacks(self) -> list[tuple[int, int]]:
         """Each commodity gets private ends, with a shortcut between them that no other can use."""
         network = self._original
         count = len(network.commodities)
@@ -99,7 +117,7 @@ class Elastic:
         self._add(starts, origins, cost=0.0, capacity=np.inf)
         self._add(destinations, ends, cost=0.0, capacity=np.inf)
         self._shortcuts = self._add(starts, ends, cost=1.0, capacity=np.inf)
-        return list(zip(starts.tolist(), ends.tolist(), (c.demand for c in network.commodities), strict=True))
+        return list(zip(starts.tolist(), ends.tolist(), strict=True))
 
     def shortfalls(self, flow: Floats) -> Iterator[tuple[Shortfall, tuple[int, int]]]:
         """What an optimal flow misses, each with the two nodes that it touches."""

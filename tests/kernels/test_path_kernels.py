@@ -58,19 +58,19 @@ def test_policy_iteration_equals_value_iteration(seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_tolls_are_priced_exactly_under_losses(seed):
+def test_arrival_duals_are_priced_exactly_under_losses(seed):
     rng = np.random.default_rng(seed)
     tail = np.sort(rng.integers(0, 7, 30, dtype=np.int32))
     head, gain = rng.integers(0, 7, 30, dtype=np.int32), rng.uniform(0.3, 1, 30)
     unit = rng.choice([1.0, 3.0], 7)
     gain *= unit[head] / unit[tail]
-    alpha, toll = rng.uniform(0, 3, 30), rng.uniform(0, 20, 30) * (rng.random(30) < 0.6)
+    alpha, arrival = rng.uniform(0, 3, 30), rng.uniform(0, 20, 30) * (rng.random(30) < 0.6)
 
-    def cheapest(node, seen, cost, tolls):
+    def cheapest(node, seen, cost, owed):
         if node == 6:
-            return cost + tolls
+            return cost + owed
         arcs = [arc for arc in np.flatnonzero(tail == node) if head[arc] not in seen]
-        steps = (cheapest(head[a], seen | {head[a]}, (cost + alpha[a]) / gain[a], tolls + toll[a]) for a in arcs)
+        steps = (cheapest(head[a], seen | {head[a]}, (cost + alpha[a]) / gain[a], owed + arrival[a]) for a in arcs)
         return min(steps, default=np.inf)
 
     def ints(*values):
@@ -79,6 +79,6 @@ def test_tolls_are_priced_exactly_under_losses(seed):
     scale = node_scale(tail, head, gain, np.zeros(7, bool))
     search = DestinationSearch(group(tail, 7)[0], tail, head, gain, scale, ints())
     _, costs, _ = search.best_paths(
-        alpha, np.zeros(7), ints(0), ints(0), ints(6), np.array([1e9]), ints(0, 30), ints(*range(30)), toll
+        alpha, np.zeros(7), ints(0), ints(0), ints(6), np.array([1e9]), ints(0, 30), ints(*range(30)), arrival
     )
     assert min(costs, default=np.inf) == pytest.approx(cheapest(0, {0}, 0.0, 0.0))

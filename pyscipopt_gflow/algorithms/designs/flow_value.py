@@ -9,7 +9,7 @@ from ...model.arrays import Flags, Floats, distinct
 from ...model.control import Control
 from ...model.derived import Derived
 from ...model.result import Result
-from ..duals import rents_of
+from ..duals import implied_duals
 from ..simplex.engine import SimplexEngine
 from .sizing import Sizing
 
@@ -26,7 +26,7 @@ class Evaluation:
     intercept: float = 0.0
     slope: Floats = None  # type: ignore[assignment]
     prices: Floats | None = None
-    rents: Floats | None = None
+    capacity_duals: Floats | None = None
 
     @property
     def feasible(self) -> bool:
@@ -76,10 +76,10 @@ class FlowValue:
             if not modest.feasible:
                 return modest
         feasible, prices = status == "optimal", engine.kernel.prices()
-        rents = rents_of(engine.network, sizing.arcs, prices, engine.sets, float(feasible))
-        rents[self._capacity[sizing.arcs] == np.inf] = 0.0
-        size = np.where(rents > 0, np.minimum(sizing.per_unit, 1e30), 0.0)
-        slope = -np.bincount(sizing.design, rents * size, sizing.count).astype(np.float64)
+        duals = implied_duals(engine.network, sizing.arcs, prices, engine.sets, float(feasible))
+        duals[self._capacity[sizing.arcs] == np.inf] = 0.0
+        size = np.where(duals > 0, np.minimum(sizing.per_unit, 1e30), 0.0)
+        slope = -np.bincount(sizing.design, duals * size, sizing.count).astype(np.float64)
         value = engine.kernel.objective if feasible else engine.kernel.violation
         at_least = value + float(slope @ np.where(slope != 0, self.least - levels, 0.0))
         # One more unit of a whole design cannot save more than there is to save. This takes any big M out of the cut.
@@ -89,7 +89,7 @@ class FlowValue:
         if feasible and self._has_penalties:
             # The basis may run a hair below 0 on such an arc, and so earn what no flow can.
             value = max(value, float(engine.network.cost @ engine.flow()))
-        return Evaluation(status, value, intercept, slope, *((prices, rents) if keep_prices else ()))
+        return Evaluation(status, value, intercept, slope, *((prices, duals) if keep_prices else ()))
 
     def _may_hide_a_shortfall(self) -> bool:
         """Flows that pay can be so large that a small demand is within the simplex's tolerance of them."""
@@ -116,12 +116,12 @@ class FlowValue:
         places = np.flatnonzero((sizing.design == design) & (sizing.per_unit > 0))
         return int(places[np.argmax((self._lower - sizing.base)[places] / sizing.per_unit[places])])
 
-    def with_other_rents(self, prices: Floats, rents: Floats) -> Floats:
+    def with_other_duals(self, prices: Floats, duals: Floats) -> Floats:
         """Completes the capacity prices of the sized arcs with those of the others."""
         network = self.sizing.network
         others = np.flatnonzero((network.design < 0) & (network.capacity < np.inf))
-        rents[others] = rents_of(self._engine.network, others, prices, self._engine.sets)
-        return rents
+        duals[others] = implied_duals(self._engine.network, others, prices, self._engine.sets)
+        return duals
 
     def _run(self, levels: Floats, control: Control) -> str:
         if not self._possible:

@@ -48,6 +48,8 @@ class Sizing:
         self.base[own], self.per_unit[own] = 0.0, network.capacity[self.charged]
         if implied:
             self._add_implied()
+        self.closable: Flags = self.integer[self.design] & (self.base == 0)
+        """For each sized arc, whether it has no capacity while its whole design is 0."""
         self._stated = self.per_unit
 
     def _add_implied(self) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...kernels.adjacency import group
 from ...kernels.flow_decomposition import Decomposition
-from ...model.arrays import Floats, Ints
+from ...model.arrays import Flags, Floats, Ints
 from ...model.network import Network
 from ...model.reports import Path
 from ...model.result import Result
@@ -28,22 +28,47 @@ def columns_of(layout: Layout, flow: Floats) -> Columns:
     arcs = np.flatnonzero(flow > 0)
     arcs = arcs[~layout.explicit[arcs % max(layout.arcs, 1)]]
     tail, head = layout.end(network.tail, arcs), layout.end(network.head, arcs)
-    # A path must stop at a terminal, so arcs arrive at a second copy of it, which nothing leaves.
-    head = np.where(layout.terminal[head], head + nodes, head)
+    if not layout.end_to_end:
+        # A path must stop at a terminal, so arcs arrive at a second copy of it, which nothing leaves.
+        head = np.where(layout.terminal[head], head + nodes, head)
     _, (start, arc, amount) = _decompose(tail, head, network.gain[arcs % max(layout.arcs, 1)], flow[arcs], 2 * nodes)
     columns = Columns(layout, start, arcs[arc], amount)
-    return columns.select(layout.terminal[columns.source] & (columns.sink >= 0))
+    return columns.select(_admissible(layout, columns))
+
+
+def pieces_of(layout: Layout, paths: Columns) -> tuple[Columns, Ints]:
+    """The columns that paths fall into once they are cut at the terminals, and the path that each came from."""
+    origin = np.arange(len(paths))
+    if not layout.end_to_end:
+        begins = layout.terminal[layout.end(layout.network.tail, paths.arc)]
+        begins[paths.start[:-1]] = True
+        priced = ~layout.explicit[paths.base_arc]
+        start = np.append(np.flatnonzero(begins[priced]), np.count_nonzero(priced))
+        origin = paths.column[priced & begins]
+        paths = Columns(layout, start, paths.arc[priced], (paths.amount * paths.size[paths.column])[priced])
+    chosen = _admissible(layout, paths)
+    return paths.select(chosen), origin[chosen]
+
+
+def _admissible(layout: Layout, paths: Columns) -> Flags:
+    """Whether each may be a column, by its ends and its limits."""
+    if not layout.end_to_end:
+        return layout.terminal[paths.source] & (paths.sink >= 0)
+    chosen = (layout.most[paths.source] > 0) & (paths.sink >= 0) & (layout.least[paths.sink] < 0)
+    chosen[chosen] = paths.select(chosen).within_limits()
+    return chosen
 
 
 def paths_of(result: Result) -> tuple[Path, ...]:
     network = result.network
     if result.commodity_flow is None:
-        return tuple(_paths(network, result.flow, None))
+        return tuple(paths_in(network, result.flow, None))
     pairs = zip(network.commodities, result.commodity_flow, strict=True)
-    return tuple(path for commodity, flow in pairs for path in _paths(network, flow, commodity.name))
+    return tuple(path for commodity, flow in pairs for path in paths_in(network, flow, commodity.name))
 
 
-def _paths(network: Network, flow: Floats, commodity: str | None) -> list[Path]:
+def paths_in(network: Network, flow: Floats, commodity: str | None) -> list[Path]:
+    """The paths and cycles of one commodity's flow."""
     arcs = np.flatnonzero(flow != 0)
     backward, gain = flow[arcs] < 0, network.gain[arcs]
     tail = np.where(backward, network.head[arcs], network.tail[arcs])

@@ -6,6 +6,7 @@ from ...kernels.path_columns import improving_arcs
 from ...model.arrays import Floats, distinct
 from ...model.control import Control
 from ...model.network import Network
+from ...model.settings import Settings
 from ..equal_sets import EqualSets
 from .subgraph import Subgraph, best_first, likely_arcs
 
@@ -15,8 +16,8 @@ _WINDOW = 0.1
 """A sweep fills the paths that cost at most this share more than a demand's cheapest."""
 
 
-def greedy_flow(network: Network, control: Control) -> Floats:
-    """A flow within the arcs' plain bounds. It meets the balances unless the greedy choices block each other."""
+def greedy_flow(network: Network, control: Control, settings: Settings) -> Floats:
+    """A flow within the arcs' bounds. It meets the balances unless the greedy choices block each other."""
     flow = np.zeros(network.num_arcs)
     usable = network.capacity > 0
     least, most = network.outflow_range
@@ -35,6 +36,9 @@ def greedy_flow(network: Network, control: Control) -> Floats:
         spare, need = (most - outflow, outflow - most) if demands_first else (least - outflow, outflow - least)
         crumb = 1e-10 * np.abs(outflow)
         spare, need = np.where(spare > crumb, spare, 0.0), np.where(need > crumb, need, 0.0)
+        if settings.greedy_one_path:
+            _send_singly(network, np.flatnonzero(usable).astype(np.int32), flow, spare, need, control, settings)
+            continue
         each = _CHEAP_ARCS
         while spare.any() and need.any() and not control.expired():
             chosen = likely_arcs(network.tail, network.head, network.cost, usable, (spare > 0) | (need > 0), each)
@@ -43,6 +47,26 @@ def greedy_flow(network: Network, control: Control) -> Floats:
                 break
             each *= 4
     return flow
+
+
+def _send_singly(
+    network: Network, arcs: np.ndarray, flow: Floats, spare: Floats, need: Floats, control: Control, settings: Settings
+) -> None:
+    """The start of Alker and Pfetsch: fill the one cheapest path from any source to any demand, and search again."""
+    nodes = network.num_nodes
+    graph = Subgraph(arcs, network.tail, network.head, network.gain, np.ones(nodes), np.zeros(nodes, bool))
+    search = graph.labels.forward_by_rounds if settings.kernel == "bellman-ford" else graph.labels.forward
+    room = network.capacity[graph.arcs] - flow[graph.arcs]
+    sent, usable = np.zeros(len(arcs)), (room > 0).astype(np.float32)
+    graph.alpha[:] = np.maximum(network.cost[graph.arcs], 0)
+    while spare.any() and need.any() and not control.expired():
+        control.report("greedy start")
+        graph.alpha[usable == 0] = np.inf
+        search(np.where(spare > 0, 0.0, np.inf))
+        last = graph.labels.arcs_in[[np.argmin(np.where(need > 0, graph.labels.costs, np.inf))]]
+        if not graph.walker.augment(last[last >= 0], False, usable, sent, room, spare, need):
+            break
+    flow[graph.arcs] += sent
 
 
 def _send(network: Network, arcs: np.ndarray, flow: Floats, spare: Floats, need: Floats, control: Control) -> bool:

@@ -40,7 +40,7 @@ def suits_simplex(network: Network) -> bool:
 class SimplexEngine:
     """Holds a basis for one graph, and solves from it whatever costs and bounds it is given.
 
-    It reads a network as a plain flow problem: designs, fixed costs and commodities are the caller's concern.
+    It reads a network as a flow problem only: designs, fixed costs and commodities are the caller's concern.
     With ``exact``, a pure network of whole numbers is solved without tolerances, or refused.
     """
 

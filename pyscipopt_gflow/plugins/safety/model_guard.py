@@ -32,11 +32,14 @@ class Member:
 
 
 class ModelGuard(Conshdlr):
-    """A constraint handler without constraints, since only such a plugin is called while SCIP transforms a model."""
+    """A constraint handler without constraints, since only such a plugin is called while SCIP transforms a model.
 
-    def __init__(self, model: Model, ours_alone: bool) -> None:
+    A model is ``owned`` if ``gf.solve`` made it, so that no user can reach it.
+    """
+
+    def __init__(self, model: Model, owned: bool) -> None:
         self._members: list[Member] = []
-        self._ours_alone = ours_alone
+        self._owned = owned
         self.refusal: BaseException | None = None
         self._required: dict[str, Any] = {}
         self.pricers: list[str] = []
@@ -44,17 +47,17 @@ class ModelGuard(Conshdlr):
         model.includeConshdlr(
             self, _NAME, "guards the networks in a model", enfopriority=10**7, chckpriority=10**7, needscons=False
         )
-        self._hooks = None if ours_alone else Hooks(model)
+        self._hooks = None if owned else Hooks(model)
         if self._hooks is not None:
             self._hooks.before_copy(_NAME, self._before_copy)
             self._hooks.before_write(lambda: self._hand_over("written to a file"))
             model.includeEventhdlr(_Steps(self._enforce), _NAME, "keeps SCIP's parameters safe")
 
     @classmethod
-    def of(cls, model: Model, ours_alone: bool) -> "ModelGuard":
+    def of(cls, model: Model, owned: bool) -> "ModelGuard":
         guard = _guards.get(id(model))
         if guard is None or guard.model is not model:
-            guard = _guards[id(model)] = cls(model, ours_alone)
+            guard = _guards[id(model)] = cls(model, owned)
         return guard
 
     def add(self, member: Member) -> None:
@@ -92,7 +95,7 @@ class ModelGuard(Conshdlr):
         """Here the variables are transformed, but SCIP has neither scaled the objective nor stored a solution."""
         if self.model.getStage() != SCIP_STAGE.TRANSFORMING:
             return
-        if not self._ours_alone:
+        if not self._owned:
             self.pricers = plugin_names(self.model, "pricers", "priority")
         self._required = beside_a_pricer() if self.pricers else WITH_LAZY_ROWS if self._lazy_method() else WITH_FLOWS
         self._enforce()
@@ -114,7 +117,7 @@ class ModelGuard(Conshdlr):
         if not self.refusal and self.model.getNRuns() == 1:
             for member in self._members:
                 member.strengthen()
-            if not self._ours_alone:
+            if not self._owned:
                 restate_cardinalities(self.model)
                 protect_sos2(self.model)
 

@@ -1,0 +1,60 @@
+"""The arcs that branching has taken away: from all demands by closing a design, or from one by a bar."""
+
+from dataclasses import replace
+
+import numpy as np
+from pyscipopt.scip import Node
+
+from ...algorithms.paths.pricing import Prices
+from ...model.arrays import Ints
+from .path_formulation import PathFormulation
+
+
+class Bars:
+    """A bar is the key ``position of the sink * arcs + arc``. It holds at its node and below."""
+
+    def __init__(self, formulation: PathFormulation) -> None:
+        self._formulation, self._model = formulation, formulation.model
+        self._everywhere = _too_narrow(formulation)
+        self._at_node: dict[int, Ints] = {}
+
+    def add(self, child: Node, keys: Ints) -> None:
+        """Bar these as well at a child of the current node."""
+        self._at_node[child.getNumber()] = np.append(self.from_branching(), keys)
+
+    def from_branching(self) -> Ints:
+        """The bars at the current node."""
+        node = self._model.getCurrentNode() if self._at_node else None
+        while node is not None and node.getNumber() not in self._at_node:
+            node = node.getParent()
+        return np.empty(0, np.intp) if node is None else self._at_node[node.getNumber()]
+
+    def closed_arcs(self) -> Ints:
+        """Those whose design is fixed to 0 at the current node. Where paths are cut, their rows do the work."""
+        formulation, sizing = self._formulation, self._formulation.sizing
+        if not sizing.closable.any() or not formulation.layout.source_to_demand:
+            return np.empty(0, np.intp)
+        most = np.array([self._model.getTransformedVar(variable).getUbLocal() for variable in formulation.designs])
+        return sizing.arcs[sizing.closable & (most < 0.5)[sizing.design]]
+
+    def charged(self, prices: Prices, closed: Ints) -> Prices:
+        """The prices, with infinite duals on the ``closed`` arcs and on the bars."""
+        if len(closed):
+            still_open = ~np.isin(prices.capacity_arc, closed, kind="table")
+            arcs = np.append(prices.capacity_arc[still_open], closed)
+            duals = np.append(prices.capacity_dual[still_open], np.full(len(closed), np.inf))
+            prices = replace(prices, capacity_arc=arcs, capacity_dual=duals)
+        keys = np.append(self._everywhere, self.from_branching())
+        return prices.with_arrivals(*np.divmod(keys, max(len(prices.cost), 1)), np.full(len(keys), np.inf))
+
+
+def _too_narrow(formulation: PathFormulation) -> Ints:
+    """Bars on the arcs that cannot carry the whole of an unsplittable demand, even if it loses least from there on."""
+    layout, network, sizing = formulation.layout, formulation.network, formulation.sizing
+    keys = [np.empty(0, np.intp)]
+    if layout.unsplittable.any() and not layout.generates:
+        room = sizing.fixed_at(sizing.most).capacity * network.gain / layout.scale[network.head]
+        for sink in np.flatnonzero(layout.unsplittable).tolist():
+            needed = layout.demand[sink] / layout.scale[layout.sinks[sink] % layout.nodes]
+            keys.append(sink * layout.arcs + np.flatnonzero(room < needed * (1 - 1e-7)))
+    return np.concatenate(keys)

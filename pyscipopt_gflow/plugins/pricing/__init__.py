@@ -1,0 +1,1 @@
+"""The pricer, its stabilization, and the way to a user's oracle."""

@@ -1,0 +1,1 @@
+"""The constraint handlers and separators."""

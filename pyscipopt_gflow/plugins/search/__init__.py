@@ -1,0 +1,1 @@
+"""Starts, primal heuristics and branching."""

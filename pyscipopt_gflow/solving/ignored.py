@@ -1,0 +1,39 @@
+"""Warns of settings and starts that will have no effect."""
+
+import warnings
+from typing import Any
+
+from ..model.errors import GflowWarning
+from ..model.network import Network
+from ..model.settings import Settings, changed_settings
+
+_OF_THE_STARTS = {"explicit_bottlenecks", "greedy_one_path"}
+_OF_THE_SEARCH = {"kernel", "columns_per_round", "columns_per_arc", "working_set"}
+
+
+def warn_of_ignored(network: Network, method: str, start: Any, settings: Any, own_oracle: bool = False) -> None:
+    """Only what differs from the default counts, and ``start="none"`` asks for nothing."""
+    changed = changed_settings(settings) if isinstance(settings, Settings) else []
+    if method != "price":
+        reason = f"the method {method}"
+        ignored = [name for name in changed if (method, name) != ("value-cuts", "linking_rows")]
+    elif network.commodities or own_oracle:
+        reason = "an oracle of your own" if own_oracle else "a network with commodities"
+        ignored = [name for name in changed if name in _OF_THE_STARTS | _OF_THE_SEARCH]
+    else:
+        reason, ignored = _without_effect(start, settings, changed)
+        start = None
+    if isinstance(start, str) and start != "none":
+        ignored.insert(0, f"start={start!r}")
+    if ignored:
+        message = f"With {reason}, {' and '.join(ignored)} will be ignored. Leave {'them' if ignored[1:] else 'it'} out."
+        warnings.warn(message, GflowWarning, stacklevel=3)
+
+
+def _without_effect(start: Any, settings: Settings, changed: list[str]) -> tuple[str, list[str]]:
+    """Under ``price``, the settings that others make idle."""
+    if "smoothing" in changed and settings.stabilization == "none":
+        return 'stabilization="none"', ["smoothing"]
+    if changed == ["greedy_one_path"] and not (isinstance(start, str) and start == "greedy"):
+        return 'a start other than "greedy"', changed
+    return "one_path_per_demand", [n for n in changed if n.startswith("columns_per") and settings.one_path_per_demand]
