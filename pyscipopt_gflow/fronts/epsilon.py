@@ -1,7 +1,5 @@
 """A front by epsilon-constraints: the least cost under a budget on cost2 that falls step by step."""
 
-from contextlib import suppress
-
 import numpy as np
 
 from ..algorithms.rescaling import Rescaling, power_of_two
@@ -88,10 +86,7 @@ class EpsilonSearch(Search):
         flow = attach(model, units.network, method=method)
         flow.add_budget(network.cost2 * (factor / units.flow), limit=float(budget) * factor)
         model.setParam("limits/time", min(self.limits.remaining(), model.infinity()))
-        with suppress(Exception):  # PySCIPOpt has no narrower type for SCIP's errors
-            model.optimizeNogil()
-        result = flow.result(check=self.check) if model.getStatus() != "unknown" else Result(network, "numerical_error")
-        return units.restore(result)
+        return units.restore(flow.optimize(check=self.check))
 
 
 def _methods(network: Network) -> tuple[str, ...]:

@@ -4,7 +4,17 @@ docs/plugins.md shows how to do that by hand, and docs/extending.md how to bring
 """
 
 from ..model.reports import Path
-from .extension import BranchingRule, Duals, LazyRow, PricingOracle, PricingProblem, Round, Routing, RowFamily, Stabilization
+from .extension import (
+    BranchingRule,
+    Duals,
+    LazyRow,
+    PricingOracle,
+    PricingProblem,
+    Round,
+    Routing,
+    RowFamily,
+    Stabilization,
+)
 from .master.path_master import Master
 from .master.value_master import ValueMaster
 from .pricing.pricer import PathPricer

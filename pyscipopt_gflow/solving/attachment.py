@@ -62,8 +62,8 @@ def attach(
     require_choice("method", method, ("price", "compact", "value-cuts"))
     if isinstance(start, str):
         require_choice("start", start, STARTS)
-    given = {"oracle": oracle, "rows": rows or None, "branching": branching or None, "stabilization": stabilization}
-    given["start"] = None if isinstance(start, str) else start
+    extensions: dict[str, Any] = {"oracle": oracle, "rows": rows or None, "branching": branching or None}
+    given = extensions | {"stabilization": stabilization, "start": None if isinstance(start, str) else start}
     for name, value in given.items():
         if value is not None and method != "price":
             raise MethodError(f"{method} has no paths, so it cannot take your {name}. Use the method price.")
@@ -73,7 +73,6 @@ def attach(
         value_master = ValueMaster(model, network, designs=designs, settings=settings)
         ValueCutHandler(value_master).include()
         return Attachment(value_master)
-    extensions: dict[str, Any] = {"oracle": oracle, "rows": rows, "branching": branching}
     master = Master(model, network, designs=designs, compact=method == "compact", settings=settings, **extensions)
     include_plugins(master, start, stabilization)
     return Attachment(master)
@@ -124,10 +123,10 @@ class Attachment:
             raise MethodError(f"{method} has no rounds of pricing, columns or duals. Attach with the method price.")
         return self._master
 
-    def optimize(self) -> Result:
+    def optimize(self, *, check: bool = True) -> Result:
         """``model.optimize()``, then :meth:`result`."""
         self._master.run.optimize()
-        return self.result()
+        return self.result(check=check)
 
     def result(self, *, check: bool = True) -> Result:
         """The network's part of the model's best solution. It can be read after ``freeTransform`` too.
@@ -190,7 +189,9 @@ def _drowns_in_penalties(result: Result) -> bool:
     cost = np.abs(result.network.cost)
     if (result.check and "optimality" in result.check.verified) or not len(cost):
         return False
-    return cost.max() > _WIDEST_COSTS * max(ordinary_cost(Sizing(result.network)), cost[result.flow != 0].max(initial=0))
+    return cost.max() > _WIDEST_COSTS * max(
+        ordinary_cost(Sizing(result.network)), cost[result.flow != 0].max(initial=0)
+    )
 
 
 def _may_overflow(network: Network) -> bool:

@@ -26,7 +26,9 @@ def warn_of_ignored(network: Network, method: str, start: Any, settings: Any, ow
     if isinstance(start, str) and start != "none":
         ignored.insert(0, f"start={start!r}")
     if ignored:
-        message = f"With {reason}, {' and '.join(ignored)} will be ignored. Leave {'them' if ignored[1:] else 'it'} out."
+        message = (
+            f"With {reason}, {' and '.join(ignored)} will be ignored. Leave {'them' if ignored[1:] else 'it'} out."
+        )
         warnings.warn(message, GflowWarning, stacklevel=3)
 
 

@@ -67,7 +67,9 @@ def solve(
         require_choice("start", start, STARTS)
     if method not in CANCELING:
         if not isinstance(start, str | None) and method != "price":
-            raise MethodError(f"{method} cannot start from a given flow. Use price, mmcc, cancel-tighten or contraction.")
+            raise MethodError(
+                f"{method} cannot start from a given flow. Use price, mmcc, cancel-tighten or contraction."
+            )
         if not isinstance(settings, Settings | None):
             raise InputError(f"settings is of type {type(settings).__name__}. For {method}, give a Settings object.")
 

@@ -41,7 +41,9 @@ def solve_with_scip(
         result = _solve_scaled(milder, method, control.silent(), start, gap, settings)
         result.network = network
         if result.has_paths:
-            result.paths = [replace(path, cost=float(network.cost[list(path.arcs)] @ path.flows)) for path in result.paths]
+            result.paths = [
+                replace(path, cost=float(network.cost[list(path.arcs)] @ path.flows)) for path in result.paths
+            ]
         extra = float((network.cost - milder.cost) @ result.flow) if result.has_solution else 0.0
         if extra == 0 and result.status not in ("unbounded", "numerical_error"):
             return result
@@ -127,7 +129,9 @@ def _polish(result: Result, sizing: Sizing, control: Control) -> None:
     if distinct(network.integer).any() or distinct(network.lower_if_open).any():
         lower = np.array(network.lower)
         floors = network.lower_if_open[sizing.arcs]
-        lower[sizing.arcs] = np.where(floors > 0, np.maximum(lower[sizing.arcs], floors * levels[sizing.design]), lower[sizing.arcs])
+        lower[sizing.arcs] = np.where(
+            floors > 0, np.maximum(lower[sizing.arcs], floors * levels[sizing.design]), lower[sizing.arcs]
+        )
         lower, capacity = (np.where(network.integer, result.flow, bound) for bound in (lower, fixed.capacity))
         fixed = Derived(fixed, lower=lower, capacity=capacity)
     if control.expired() or (fixed.lower > fixed.capacity).any():

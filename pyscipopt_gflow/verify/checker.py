@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.arrays import Flags, Floats, chunks
+from ..model.arrays import Flags, Floats, chunks, distinct
 from ..model.errors import InputError
 from ..model.network import Network
 from ..model.reports import Check
@@ -18,8 +18,8 @@ def check(network: Network, result: Result) -> Check:
     """Verify whatever a result claims, in O(nodes + arcs).
 
     A solution is checked for feasibility and cost. An ``optimal`` one with prices is checked against its
-    dual bound, unless something must be whole, whose proof is SCIP's search tree, or there are rows outside the network.
-    An ``infeasible`` or ``unbounded`` result is checked against its certificate.
+    dual bound, unless something must be whole, whose proof is SCIP's search tree, or there are rows outside
+    the network. An ``infeasible`` or ``unbounded`` result is checked against its certificate.
     """
     return check_result(network, result, optimality=getattr(result, "self_contained", True))
 
@@ -136,8 +136,7 @@ def _arc_problems(network: Network, result: Result, levels: Floats) -> list[str]
         excess = np.maximum(lower[suspect] - flow[suspect], flow[suspect] - capacity[suspect])
         for arc in suspect[excess > FEASIBILITY * np.maximum(unit, np.abs(flow[suspect]))][:3]:
             problems.append(
-                f"arc {network.arc_label(arc)} carries {flow[arc]:.9g}, "
-                f"outside {lower[arc]:.9g} to {capacity[arc]:.9g}"
+                f"arc {network.arc_label(arc)} carries {flow[arc]:.9g}, outside {lower[arc]:.9g} to {capacity[arc]:.9g}"
             )
     whole = np.flatnonzero(network.integer) if distinct(network.integer).any() else np.empty(0, np.intp)
     for arc in whole[np.abs(flow[whole] - np.round(flow[whole])) > INTEGRALITY][:3]:

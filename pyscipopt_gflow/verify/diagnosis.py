@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms.duals import reduced_costs, implied_duals
+from ..algorithms.duals import implied_duals, reduced_costs
 from ..algorithms.equal_sets import EqualSets
-from ..algorithms.paths.subgraph import Subgraph
+from ..algorithms.subgraph import Subgraph
 from ..kernels.adjacency import components
 from ..model.arrays import Floats
 from ..model.network import Network

@@ -17,7 +17,6 @@ from .elastic import Elastic
 Solve = Callable[[Network], Result]
 
 _ARC_RULES = ("integer", "lower_if_open")
-_WITHOUT_PATH_RULE: dict[str, Any] = {"unsplittable": False, "max_arcs": None, "max_length": None}
 
 
 def diagnose_rules(network: Network, capacity: Floats, solve: Solve, try_to_solve: Solve) -> Diagnosis | str:
@@ -63,8 +62,15 @@ def _shortfalls(network: Network, solve: Solve) -> tuple[tuple[Shortfall, ...], 
 def _without(network: Network, kind: str) -> Network:
     if kind in _ARC_RULES:
         return Derived(network, **{kind: 0})  # type: ignore[arg-type]
-    changed = [dataclasses.replace(item, **{kind: _WITHOUT_PATH_RULE[kind]}) for item in network.commodities]
-    return Derived(network, commodities=changed)
+    # A limit that no path reaches keeps the commodity on simple paths.
+    lifted: dict[str, Any] = {"unsplittable": False, "max_arcs": network.num_nodes, "max_length": None}
+    commodities = [
+        dataclasses.replace(item, **({"max_arcs": item.max_arcs or network.num_nodes} | {kind: lifted[kind]}))
+        if kind in item.path_rules
+        else item
+        for item in network.commodities
+    ]
+    return Derived(network, commodities=commodities)
 
 
 def _causes(network: Network, kind: str, shortfalls: tuple[Shortfall, ...], relief: float) -> list[Cause]:

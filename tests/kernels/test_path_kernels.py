@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from pyscipopt_gflow.algorithms.node_scale import node_scale
-from pyscipopt_gflow.algorithms.paths.subgraph import Subgraph
+from pyscipopt_gflow.algorithms.subgraph import Subgraph
 from pyscipopt_gflow.kernels.adjacency import group
 from pyscipopt_gflow.kernels.path_destinations import DestinationSearch
 from pyscipopt_gflow.kernels.path_policy import iterate_policy

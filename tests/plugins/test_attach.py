@@ -8,7 +8,7 @@ from pyscipopt import Model, quicksum
 
 import pyscipopt_gflow as gf
 from pyscipopt_gflow import plugins
-from pyscipopt_gflow.algorithms.paths.oracle import TerminalOracle
+from pyscipopt_gflow.algorithms.paths.terminal_oracle import TerminalOracle
 from tests.random_networks import awkward_network, commodity_network
 from tests.reference import ROOT, load_highs, solve_with_highs
 

@@ -54,9 +54,9 @@ def test_implied_sizing_changes_no_whole_design_but_raises_the_relaxation():
     network = gf.generators.plant_siting(plants=4, nodes=60, arcs=500, seed=1)
     stated, implied = Sizing(network), Sizing(network, implied=True)
     for levels in map(np.array, itertools.product([0.0, 1.0], repeat=4)):
-        assert solve_with_highs(implied.plain(levels)) == pytest.approx(solve_with_highs(stated.plain(levels)))
+        assert solve_with_highs(implied.fixed_at(levels)) == pytest.approx(solve_with_highs(stated.fixed_at(levels)))
     half = np.full(4, 0.5)
-    assert solve_with_highs(implied.plain(half))[1] > solve_with_highs(stated.plain(half))[1] + 1
+    assert solve_with_highs(implied.fixed_at(half))[1] > solve_with_highs(stated.fixed_at(half))[1] + 1
 
 
 def test_explicit_bottlenecks_shorten_the_work():

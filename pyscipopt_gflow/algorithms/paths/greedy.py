@@ -8,7 +8,7 @@ from ...model.control import Control
 from ...model.network import Network
 from ...model.settings import Settings
 from ..equal_sets import EqualSets
-from .subgraph import Subgraph, best_first, likely_arcs
+from ..subgraph import Subgraph, best_first, likely_arcs
 
 _CHEAP_ARCS = 3
 _SWEEPS = 400

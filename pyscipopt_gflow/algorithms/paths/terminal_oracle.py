@@ -15,10 +15,10 @@ from ...kernels.path_policy import iterate_policy
 from ...model.arrays import Floats, Ints, distinct
 from ...model.errors import NotConverged
 from ...model.settings import Settings
+from ..subgraph import Subgraph, best_first, likely_arcs
 from .columns import Columns
 from .layout import Layout
 from .pricing import TOLERANCE, Filter, Found, Prices
-from .subgraph import Subgraph, best_first, likely_arcs
 
 _CHEAP_ARCS = 3
 """For each node, in the first working set."""

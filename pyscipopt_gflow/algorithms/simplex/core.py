@@ -18,7 +18,7 @@ from ...model.arrays import Flags, Ints, distinct, median
 from ...model.columns import FREE
 from ...model.control import Control
 from ...model.network import Network
-from ..paths.subgraph import Subgraph, best_first
+from ..subgraph import Subgraph, best_first
 
 _MIN_NODES = 2000
 _PATHS = 3000

@@ -11,7 +11,7 @@ from ...kernels.simplex_problem import Problem
 from ...model.arrays import Ints
 from ...model.control import Control
 from ...model.network import Network
-from ..paths.subgraph import likely_arcs
+from ..subgraph import likely_arcs
 from .core import Core, has_core, terminals
 
 _STREAMS, _RUN = 1009, 4

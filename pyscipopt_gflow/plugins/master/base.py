@@ -72,7 +72,7 @@ class BaseMaster(ABC, Generic[Copy]):
     def _remarks(self, status: str) -> list[str]:
         return []
 
-    def _add_strengthening(self) -> None:  # noqa: B027 - not every master has any
+    def _add_strengthening(self) -> None:
         """Add to the transformed model the rows that only tighten its relaxation."""
 
     def _prepare(self) -> BaseException | None:

@@ -23,7 +23,12 @@ class FlowRows:
     """
 
     def __init__(self, formulation: Formulation, layout: Layout, purchases: Purchases, clock: Control | None) -> None:
-        self._formulation, self._model, self._layout, self._purchases = formulation, formulation.model, layout, purchases
+        self._formulation, self._model, self._layout, self._purchases = (
+            formulation,
+            formulation.model,
+            layout,
+            purchases,
+        )
         network = formulation.network
         # Presolve and cuts need rows that are not modifiable, but the prices of an LP need rows that it leaves alone.
         # Without a pricer, presolve drops a modifiable row that is empty, however violated. A user's model has it on.
@@ -36,7 +41,9 @@ class FlowRows:
         self.parts: dict[int, Variable] = {}
         self._set_variables: dict[int, Variable] = {}
         self._clock = clock
-        self._add_balances(layout.sinks if network.commodities and layout.end_to_end else np.flatnonzero(layout.terminal))
+        self._add_balances(
+            layout.sinks if network.commodities and layout.end_to_end else np.flatnonzero(layout.terminal)
+        )
         self._add_variables(np.flatnonzero(layout.has_variable))
         self._clock = None  # from here on there may be a start, which a time limit must not lose
 

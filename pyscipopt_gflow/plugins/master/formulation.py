@@ -132,9 +132,7 @@ class Formulation:
             if given is not None and self._level_factor(k) == 1:
                 variable = given
                 # A row, since the user may widen the variable's bounds later.
-                self.model.addCons(
-                    least <= (variable <= min(most, self.model.infinity())), f"{self.prefix}_range_{k}"
-                )
+                self.model.addCons(least <= (variable <= min(most, self.model.infinity())), f"{self.prefix}_range_{k}")
             else:
                 kind = "C" if not sizing.integer[k] else "B" if most <= 1 else "I"
                 variable = self.add_variable(f"design_{k}", cost if given is None else 0.0, least, most, kind)

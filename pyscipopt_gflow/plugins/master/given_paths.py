@@ -22,7 +22,7 @@ def flow_offer(layout: Layout, flow: Floats) -> Offer:
 
 
 def start_offer(layout: Layout, start: Any, factor: float, any_path: bool) -> Callable[[], Offer]:
-    """Check a user's start at once, and make its offer later, when the layout is final. Flows count ``factor`` times."""
+    """Check a user's start now, and make its offer once the layout is final. Flows count ``factor`` times."""
     items = list(start) if isinstance(start, Iterable) and not isinstance(start, np.ndarray) else start
     if isinstance(items, list) and all(isinstance(item, Path) for item in items):
         paths = [path for path in items if path.kind == "path"]

@@ -93,7 +93,9 @@ class CapacityRows(KeyedRows):
 
     def violated(self, solution: Solution | None, tolerance: float) -> Ints:
         """The arcs that a solution overloads, or the LP for None."""
-        keys, load, limit = self.loads(self._pool.values(solution), lambda: self._formulation.purchases.values(solution))
+        keys, load, limit = self.loads(
+            self._pool.values(solution), lambda: self._formulation.purchases.values(solution)
+        )
         return keys[load - limit > tolerance * np.maximum(limit, 1.0)]
 
     def entries(self, columns: Columns) -> Entries:
@@ -137,7 +139,7 @@ class LinkingRows(KeyedRows):
         layout = formulation.layout
         if not (formulation.settings.linking_rows and layout.end_to_end and layout.source_to_demand):
             return False
-        return 0 < np.count_nonzero(formulation.sizing.closable) * len(layout.sinks) <= _MOST_LINKS
+        return 0 < int(formulation.sizing.closable.sum()) * len(layout.sinks) <= _MOST_LINKS
 
     def violated(self, share: float) -> Ints:
         """The rows that the LP violates by more than this share of their demand."""

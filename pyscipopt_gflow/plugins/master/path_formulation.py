@@ -17,8 +17,8 @@ from ...model.settings import Settings
 from ..extension import Arc
 from ..safety.purchases import Purchases
 from . import budgets
-from .formulation import Formulation
 from .flow_rows import FlowRows
+from .formulation import Formulation
 
 
 class PathFormulation(Formulation):

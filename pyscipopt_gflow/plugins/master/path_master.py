@@ -168,7 +168,7 @@ class Master(BaseMaster[Flows]):
     def _paths_of(self, result: Result, values: Floats) -> list[Path]:
         """The columns themselves where paths are limited: splitting the flow afresh might join their parts wrongly."""
         layout, network, pool = self.formulation.layout, result.network, self.lp.pool
-        names = layout.commodity_names or [None]
+        names: list[str | None] = [*layout.commodity_names] or [None]
         paths: dict[str | None, list[Path]] = {name: [] for name in names}
         for column in np.flatnonzero(values > 1e-12 * min(self.formulation.sizing.typical_flow, 1e3)).tolist():
             path = pool.path(column, float(values[column]), network)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from pyscipopt import Constraint
+from pyscipopt import Constraint, Variable
 
 from ...algorithms.paths.columns import Columns
 from ...algorithms.paths.pricing import Prices
@@ -100,8 +100,15 @@ class RestrictedLP:
         """
         if not len(columns):
             return
-        formulation, model, first, variables = self._formulation, self._model, len(self.pool), []
-        ends = (columns.total(self._cost[columns.base_arc]), columns.source, columns.sent, columns.sink, columns.delivered)
+        formulation, model, first = self._formulation, self._model, len(self.pool)
+        variables: list[Variable] = []
+        ends = (
+            columns.total(self._cost[columns.base_arc]),
+            columns.source,
+            columns.sent,
+            columns.sink,
+            columns.delivered,
+        )
         for cost, source, sent, sink, delivered in zip(*(end.tolist() for end in ends), strict=True):
             variable = model.addVar(f"{formulation.prefix}_path_{first + len(variables)}", obj=cost, pricedVar=True)
             model.addVarLocks(variable, 1, 1)
@@ -122,7 +129,9 @@ class RestrictedLP:
         self.ill_scaled |= bool(columns.spread.max() > _WIDEST_SPREAD)
 
     def duals(self, farkas: bool) -> RowDuals:
-        read: Callable[[Constraint], float] = self._model.getDualfarkasLinear if farkas else self._model.getDualsolLinear
+        read: Callable[[Constraint], float] = (
+            self._model.getDualfarkasLinear if farkas else self._model.getDualsolLinear
+        )
         node = np.zeros(len(self._formulation.layout.terminal))
         node[self.nodes] = [-read(row) for row in self._balances.values()]
         coupling = np.array([-read(row) for row in self._couplings.values()], np.float64)

@@ -112,5 +112,7 @@ class StatedRows(LazyRows):
 def _terms_of(rows: list[StatedRow], first: int) -> tuple[Ints, Ints, Ints, Floats]:
     """Each term's row, sink, arc and weight."""
     numbers = np.repeat(np.arange(first, first + len(rows)), [len(row.arcs) for row in rows])
-    sinks, arcs, weights = (np.concatenate([getattr(row, name) for row in rows]) for name in ("sinks", "arcs", "weights"))
+    sinks, arcs, weights = (
+        np.concatenate([getattr(row, name) for row in rows]) for name in ("sinks", "arcs", "weights")
+    )
     return numbers, sinks, arcs, weights

@@ -71,9 +71,7 @@ class ValueMaster(BaseMaster[tuple[Floats, float]]):
             status = "numerical_error"
         result = sizing.solution(status, solved.flow, levels)
         if status == "optimal" and not sizing.integer.any() and not self.formulation.shared:
-            result.prices, result.capacity_prices = combined_prices(
-                cost.function, [cost.widest, *cost.cuts], cost.unit
-            )
+            result.prices, result.capacity_prices = combined_prices(cost.function, [cost.widest, *cost.cuts], cost.unit)
         return result
 
     def _detail(self) -> str:

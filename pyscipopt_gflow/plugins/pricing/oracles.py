@@ -18,7 +18,7 @@ from ..master.views import as_attached
 
 
 class ShippedOracles:
-    """The terminal oracle finds many columns in a large graph. The demand oracle follows all that paths can be asked."""
+    """Asks the terminal oracle, which finds many columns in a large graph, unless the demand oracle is needed."""
 
     def __init__(self, formulation: PathFormulation) -> None:
         self._formulation, layout = formulation, formulation.layout

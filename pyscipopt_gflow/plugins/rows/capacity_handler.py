@@ -3,12 +3,11 @@
 A separator alone gives wrong optima: solutions from heuristics never pass through it, and SCIP caps its rounds.
 """
 
-
 from pyscipopt import SCIP_LPSOLSTAT, SCIP_RESULT, Conshdlr
 from pyscipopt.scip import Solution
 
-from ..master.run import Verdict, guarded
 from ..master.path_master import Master
+from ..master.run import Verdict, guarded
 
 _FEW_SIZED_ARCS = 5000
 """The row of a sized arc is violated as soon as the arc is used. Up to this many are in the first LP."""

@@ -4,11 +4,10 @@ Every integer solution obeys them, so they need no constraint handler. They clos
 capacity leaves in ``flow <= capacity * open``.
 """
 
-
 from pyscipopt import SCIP_RESULT, Sepa
 
-from ..master.run import Verdict, guarded
 from ..master.path_master import Master
+from ..master.run import Verdict, guarded
 
 _EXCESS = 0.01
 """As a share of the demand. A smaller violation moves the bound too little for what its row costs."""

@@ -29,8 +29,10 @@ class RowHandler(Conshdlr):
     def include(self) -> None:
         """Register with the master's model."""
         self._master.needs.discard("RowHandler")
-        name, priorities = f"{self._formulation.prefix}_rows", {"enfopriority": 90, "chckpriority": -5_100_000}
-        self._formulation.model.includeConshdlr(self, name, "a user's lazy rows", needscons=False, **priorities)
+        name = f"{self._formulation.prefix}_rows"
+        self._formulation.model.includeConshdlr(
+            self, name, "a user's lazy rows", enfopriority=90, chckpriority=-5_100_000, needscons=False
+        )
 
     @guarded(SCIP_RESULT.INFEASIBLE)
     def conscheck(self, constraints: object, solution: Solution, *_: object) -> Verdict:
@@ -55,7 +57,8 @@ class RowHandler(Conshdlr):
         pass
 
     def _rows(self, solution: Solution | None) -> list[StatedRow]:
-        routing, rows = RoutingView(self._formulation, self._lp, solution), []
+        routing = RoutingView(self._formulation, self._lp, solution)
+        rows: list[LazyRow] = []
         for family in self._master.row_families:
             answer = family.rows(routing)
             rows += [answer] if isinstance(answer, LazyRow) else list(answer or ())

@@ -18,10 +18,10 @@ from ...algorithms.designs.flow_value import Evaluation
 from ...model.arrays import Floats
 from ...model.errors import NotConverged
 from ..master.run import Verdict, guarded
-from ..safety.leak_handler import branch
 from ..master.value_master import ValueMaster
-from ..search.value_rounding import ValueRounding
 from ..master.value_rows import ValueRows
+from ..safety.leak_handler import branch
+from ..search.value_rounding import ValueRounding
 
 _OUT = 0.4
 """How far from the centre towards the LP's point a tangent is taken."""
@@ -36,7 +36,12 @@ class ValueCutHandler(Conshdlr):
     """Holds the flow cost variable of a :class:`ValueMaster` at or above the cost of the best flow."""
 
     def __init__(self, master: ValueMaster) -> None:
-        self._needs, self._formulation, self._cost, self.run = master.needs, master.formulation, master.flow_cost, master.run
+        self._needs, self._formulation, self._cost, self.run = (
+            master.needs,
+            master.formulation,
+            master.flow_cost,
+            master.run,
+        )
         formulation, cost = master.formulation, master.flow_cost
         self._rounding = ValueRounding(formulation, cost, master.run)
         self._rows = ValueRows(formulation.model, formulation.designs, cost.variable, cost.unit, cost.function.floor)

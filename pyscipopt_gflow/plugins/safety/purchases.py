@@ -5,8 +5,6 @@ one. Such an arc gets a gate: a variable for the capacity bought, which an indic
 design is 0. SCIP enforces that by branching.
 """
 
-from typing import Any
-
 import numpy as np
 from pyscipopt import Expr, Model, Variable
 from pyscipopt.scip import Solution

@@ -1,7 +1,5 @@
 """Reads SCIP's variables into an array."""
 
-from typing import Any
-
 import numpy as np
 from pyscipopt import Variable
 from pyscipopt.scip import Solution

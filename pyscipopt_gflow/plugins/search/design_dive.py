@@ -5,13 +5,12 @@ which drives flow off the arcs that carry little. Dives then improve the best so
 except those near one arc, and the largest fractions are paid for in turn until none is left.
 """
 
-
 import numpy as np
 from pyscipopt import SCIP_HEURTIMING, SCIP_LPSOLSTAT, SCIP_RESULT, Heur
 
 from ...model.arrays import Flags, Floats, Ints
-from ..master.run import Verdict, guarded
 from ..master.path_master import Master
+from ..master.run import Verdict, guarded
 
 _SCALING_STEPS, _SCALING_RATE = 20, 0.25
 _DIVES = 10
@@ -51,7 +50,9 @@ class DesignDive(Heur):
             return {"result": SCIP_RESULT.DIDNOTRUN}
         self._designs = [model.getTransformedVar(variable) for variable in self._formulation.designs]
         self._cost = np.array([variable.getObj() for variable in self._designs])
-        self._free = self._formulation.sizing.integer & (self._cost > 0) & [variable.isInLP() for variable in self._designs]
+        self._free = (
+            self._formulation.sizing.integer & (self._cost > 0) & [variable.isInLP() for variable in self._designs]
+        )
         self._steered, self._found = self._cost.copy(), False
         self._offer(self._formulation.levels(None))
         model.startProbing()

@@ -19,7 +19,10 @@ class ValueRounding(Heur):
         self._formulation, self._cost, self.run = formulation, cost, run
 
     def include(self) -> None:
-        name, timing = f"{self._formulation.prefix}_rounding", SCIP_HEURTIMING.AFTERLPNODE | SCIP_HEURTIMING.DURINGLPLOOP
+        name, timing = (
+            f"{self._formulation.prefix}_rounding",
+            SCIP_HEURTIMING.AFTERLPNODE | SCIP_HEURTIMING.DURINGLPLOOP,
+        )
         self._formulation.model.includeHeur(self, name, "rounds designs up and solves the flow", "V", timingmask=timing)
 
     def heurinitsol(self) -> None:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...kernels.adjacency import group, mark_cheapest
-from ...kernels.path_columns import Walker
-from ...kernels.path_labels import Labels
-from ...model.arrays import Flags, Floats, Ints, chunks
+from ..kernels.adjacency import group, mark_cheapest
+from ..kernels.path_columns import Walker
+from ..kernels.path_labels import Labels
+from ..model.arrays import Flags, Floats, Ints, chunks
 
 
 class Subgraph:
