@@ -76,7 +76,22 @@ def _commodity_formulation(network, strong):
     model.add_entries(equal, column[:, members[pairs + 1]], -1.0)
     if strong:
         _add_strong_rows(model, network, column, charged)
-    return model.arrays()
+    return _with_single_paths(model.arrays(), network)
+
+
+def _with_single_paths(data, network):
+    """An unsplittable commodity's columns become binaries that count its whole demand."""
+    if any(set(commodity.path_rules) - {"unsplittable"} for commodity in network.commodities):
+        raise ValueError("limits on paths need tests/differential/enumerated.py")
+    whole = np.flatnonzero(np.repeat([commodity.unsplittable for commodity in network.commodities], network.num_arcs))
+    if len(whole) and ((network.gain != 1).any() or (network.cost < 0).any() or (network.lower > 0).any()):
+        raise ValueError("binaries on arcs state a single path only without gains, and if no cycle is of use")
+    size = np.ones(len(data["cost"]))
+    size[whole] = np.repeat([commodity.demand for commodity in network.commodities], network.num_arcs)[whole]
+    data["cost"] *= size
+    data["value"] *= np.repeat(size, np.diff(data["start"]))
+    data["integer"][whole], data["upper"][whole] = True, 1.0
+    return data
 
 
 def _add_strong_rows(model, network, column, charged):

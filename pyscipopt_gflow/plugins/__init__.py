@@ -21,6 +21,7 @@ from .pricing.pricer import PathPricer
 from .pricing.stabilization import InOutStabilization
 from .rows.capacity_handler import CapacityHandler
 from .rows.capacity_separator import CapacitySeparator
+from .rows.knapsack_separator import KnapsackSeparator
 from .rows.linking_separator import LinkingSeparator
 from .rows.row_handler import RowHandler
 from .rows.value_cuts import ValueCutHandler
@@ -28,6 +29,7 @@ from .search.design_dive import DesignDive
 from .search.greedy_start import GreedyStart
 from .search.path_branching import PathBranching
 from .search.simplex_start import SimplexStart
+from .search.single_path_search import SinglePathSearch
 
 __all__ = [
     "BranchingRule",
@@ -37,6 +39,7 @@ __all__ = [
     "Duals",
     "GreedyStart",
     "InOutStabilization",
+    "KnapsackSeparator",
     "LazyRow",
     "LinkingSeparator",
     "Master",
@@ -50,6 +53,7 @@ __all__ = [
     "RowFamily",
     "RowHandler",
     "SimplexStart",
+    "SinglePathSearch",
     "Stabilization",
     "ValueCutHandler",
     "ValueMaster",

@@ -8,12 +8,14 @@ from ..plugins import (
     CapacitySeparator,
     DesignDive,
     GreedyStart,
+    KnapsackSeparator,
     LinkingSeparator,
     Master,
     PathBranching,
     PathPricer,
     RowHandler,
     SimplexStart,
+    SinglePathSearch,
 )
 from ..plugins.extension import Stabilization
 from ..plugins.search.start import Start
@@ -33,9 +35,12 @@ def include_plugins(master: Master, start: Any, stabilization: Stabilization | N
         PathBranching(master).include()
     if settings.lazy_rows:
         CapacitySeparator(master).include()
-    if formulation.sizing.integer.any():
-        if settings.linking_rows:
-            LinkingSeparator(master).include()
+    if formulation.sizing.integer.any() and settings.linking_rows:
+        LinkingSeparator(master).include()
+    if formulation.layout.unsplittable.any():
+        KnapsackSeparator(master).include()
+        SinglePathSearch(master).include()
+    if formulation.sizing.integer.any() and not formulation.layout.unsplittable.all():
         DesignDive(master).include()
     if not isinstance(start, str | None):
         master.add_start(start)

@@ -41,6 +41,12 @@ def public(study, family, tiny):
     ]
 
 
+def unsplittable(path):
+    """A public instance in which every commodity takes a single path."""
+    frames = gf.to_pandas(gf.read(path))
+    return gf.from_pandas(**frames | {"commodities": frames["commodities"].assign(unsplittable=True)})
+
+
 def _known_answer(row):
     if row["status"] == "open":
         least, most = map(float, re.search(r"between (\S+) and (\S+)", row["source"]).groups())

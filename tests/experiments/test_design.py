@@ -6,7 +6,7 @@ import pytest
 
 from pyscipopt_gflow.generators import multicommodity, plant_siting
 from tests.experiments.harness import Instance
-from tests.experiments.instances import public
+from tests.experiments.instances import public, unsplittable
 from tests.experiments.solvers import gflow, highs, scip
 from tests.reference import needs_data
 
@@ -39,6 +39,15 @@ def test_energy_design(study):
 @needs_data
 def test_multicommodity(study):
     compare(study, public(study, "multicommodity", tiny="r01.1"), 60.0, strong=True)
+
+
+@needs_data
+def test_unsplittable(study):
+    """The peers have a binary for each commodity and arc, and every strong linking row."""
+    study.default_time_limit = study.pick(tiny=10.0, small=20.0, paper=60.0)
+    instances = [Instance(item.name, unsplittable, item.arguments) for item in public(study, "multicommodity", "r01.1")]
+    peers = {"scip": partial(scip, strong=True), "highs": partial(highs, strong=True)}
+    study.compare(instances, peers | {"price": METHODS["price"]}, "scip")
 
 
 @pytest.mark.parametrize("lossy", [False, True], ids=["pure", "lossy"])

@@ -6,6 +6,7 @@ import numpy as np
 from pyscipopt.scip import Node
 
 from ...algorithms.paths.pricing import Prices
+from ...algorithms.paths.single_paths import sizes_and_room
 from ...model.arrays import Ints
 from .path_formulation import PathFormulation
 
@@ -50,11 +51,7 @@ class Bars:
 
 def _too_narrow(formulation: PathFormulation) -> Ints:
     """Bars on the arcs that cannot carry the whole of an unsplittable demand, even if it loses least from there on."""
-    layout, network, sizing = formulation.layout, formulation.network, formulation.sizing
-    keys = [np.empty(0, np.intp)]
-    if layout.unsplittable.any() and not layout.generates:
-        room = sizing.fixed_at(sizing.most).capacity * network.gain / layout.scale[network.head]
-        for sink in np.flatnonzero(layout.unsplittable).tolist():
-            needed = layout.demand[sink] / layout.scale[layout.sinks[sink] % layout.nodes]
-            keys.append(sink * layout.arcs + np.flatnonzero(room < needed * (1 - 1e-7)))
-    return np.concatenate(keys)
+    if not formulation.layout.unsplittable.any():
+        return np.empty(0, np.intp)
+    sizes, room = sizes_and_room(formulation.layout, formulation.sizing)
+    return np.flatnonzero((sizes[:, None] > room) & (sizes[:, None] > 0))

@@ -8,10 +8,11 @@ from pyscipopt import Constraint, Variable
 
 from ...algorithms.paths.columns import Columns
 from ...algorithms.paths.pricing import Prices
-from ...model.arrays import Floats, Ints
+from ...model.arrays import Floats, Ints, sums
 from .bars import Bars
 from .duals import Flattening, RowDuals
 from .keyed_rows import CapacityRows, LinkingRows
+from .knapsack_rows import KnapsackRows
 from .lazy_rows import LazyRows
 from .path_formulation import PathFormulation
 from .pool import Pool
@@ -25,12 +26,14 @@ _WIDEST_SPREAD = 1e14
 class Offer:
     """Columns for the LP, and their ``values`` in a solution to try.
 
-    ``flow`` is that solution by layered arc, if it also uses explicit arcs.
+    ``flow`` is that solution by layered arc, if it also uses explicit arcs. ``known`` are its values of the first
+    columns of the pool.
     """
 
     columns: Columns
     values: Floats
     flow: Floats | None = None
+    known: Floats | None = None
 
 
 class RestrictedLP:
@@ -78,7 +81,8 @@ class RestrictedLP:
         self._cost = np.where(layout.coupled, 0.0, network.cost) if self._couplings else network.cost
         self.capacity = CapacityRows(formulation, self.pool)
         self.links = LinkingRows(formulation, self.pool) if LinkingRows.apply_to(formulation) else None
-        self.families = [self.capacity, self.stated, *([] if self.links is None else [self.links])]
+        self.knapsacks = KnapsackRows(formulation, self.pool) if layout.unsplittable.any() else None
+        self.families = [rows for rows in (self.capacity, self.stated, self.links, self.knapsacks) if rows is not None]
         self.flattening = Flattening(self.nodes, len(self.families))
         self.bars = Bars(formulation)
         self.is_open = True
@@ -180,7 +184,10 @@ class RestrictedLP:
             self.add(self.pool.unknown(offer.columns))
             if offer.values.any() or offer.flow is not None:
                 places = np.array(self.pool.positions(offer.columns), np.intp)
-                self._try(np.bincount(places, offer.values, len(self.pool)).astype(np.float64), offer.flow)
+                values = sums(places, offer.values, len(self.pool))
+                if offer.known is not None:
+                    values[: len(offer.known)] += offer.known
+                self._try(values, offer.flow)
         return len(self.pool) > before
 
     def _try(self, values: Floats, layered: Floats | None) -> None:
@@ -200,4 +207,4 @@ class RestrictedLP:
             formulation.set_if_active(solution, variable, layered[arc])  # type: ignore[index]
         for variable, level in zip(formulation.purchases.variables, purchases.tolist(), strict=True):
             formulation.set_if_active(solution, variable, level)
-        model.trySol(solution, printreason=False, checkbounds=model.getDepth() == 0)
+        model.trySol(solution, printreason=False)

@@ -43,6 +43,7 @@ class Counters:
     separated_rows: int = 0
     enforced_rows: int = 0
     linking_rows: int = 0
+    knapsack_rows: int = 0
     path_branchings: int = 0
     start_seconds: float | None = None
     start_objective: float | None = None
