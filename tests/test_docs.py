@@ -21,7 +21,7 @@ import subprocess
 import sys
 from contextlib import nullcontext, redirect_stderr, redirect_stdout
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import pytest
 
@@ -127,6 +127,12 @@ def test_docstring_examples(path):
     assert attempted and not failed
 
 
+def test_the_oracle_of_the_extending_page_is_short_and_uses_public_names_only():
+    code = blocks_of((ROOT / "docs" / "extending.md").read_text(encoding="utf-8"))[0].code
+    assert "class OneTransfer" in code and len(code.splitlines()) < 60
+    assert "._" not in code and "from pyscipopt_gflow" not in code
+
+
 def prose_of(page):
     return FENCE.sub("", page.read_text(encoding="utf-8"))
 
@@ -170,7 +176,7 @@ def test_the_reference_has_every_public_name_with_its_parameters():
     public = dict(public_objects())
     assert listed.keys() == public.keys()
     for name, item in public.items():
-        if inspect.isclass(item) and issubclass(item, Exception):
+        if inspect.isclass(item) and (issubclass(item, Exception) or Protocol in item.__bases__):
             continue
         parameters = inspect.signature(item).parameters.values()
         wanted = [p.name for p in parameters if p.name != "self" and p.name[0] != "_" and p.kind != p.VAR_KEYWORD]

@@ -15,6 +15,7 @@ def run(seed):
     method = rng.choice(["price", "price", "compact", "value-cuts"]).item()
     start = rng.choice(["simplex", "greedy", "none"]).item()
     network = some_network(rng, commodities=method != "value-cuts")
+    start = start if method == "price" and not network.commodities else None
     big, attached = rng.random() < 0.5, rng.random() < 0.4
     if big:
         network = with_big_sizes(network, rng)

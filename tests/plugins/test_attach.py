@@ -65,7 +65,7 @@ def test_budgets_and_arcs_agree_with_highs(kind):
         model = quiet_model()
         if seed % 5 == 0:
             model.setMaximize()
-        flow = gf.attach(model, network, start=("none", "greedy", "simplex")[seed % 3])
+        flow = gf.attach(model, network, start=None if network.commodities else ("none", "greedy", "simplex")[seed % 3])
         steps = [lambda: flow.add_budget(weights, limit), lambda: model.addCons(flow.arc(arc) <= most)]  # noqa: B023
         for step in steps if seed % 7 < 4 else steps[::-1]:
             step()

@@ -9,6 +9,8 @@ from tests.agreement import assert_agrees, assert_paths_add_up
 from tests.random_networks import awkward_network, commodity_network
 from tests.reference import solve_with_highs
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*will be ignored")
+
 
 def varied(seed):
     """Starts and settings whose periods share no factor, so that all their combinations occur."""
@@ -19,6 +21,11 @@ def varied(seed):
         stabilization=("none", "zero", "previous", "best", "none")[seed % 5],
         kernel="bellman-ford" if seed % 11 < 3 else "dijkstra",
         columns_per_round=2 if seed % 17 < 3 else 3000,
+        one_path_per_demand=seed % 23 < 6,
+        working_set=seed % 29 > 5,
+        early_rows=seed % 31 > 9,
+        greedy_one_path=seed % 37 < 15,
+        mispricing=("retry", "fade")[seed % 2],
     )
     return {"start": ("none", "greedy", "simplex")[seed % 3], "settings": settings}
 

@@ -32,7 +32,7 @@ def test_any_time_limit_brackets_the_optimum(network, method):
     optimum = solve_with_highs(network)[1]
     assert gf.solve(network, method, time_limit=0).status == "time_limit"
     for limit in (0, 0.003, 0.01, 0.03, 0.1, 0.3):
-        result = gf.solve(network, method, start="greedy", time_limit=limit)
+        result = gf.solve(network, method, start="greedy" if method == "price" else None, time_limit=limit)
         assert result.status in ("time_limit", "optimal")
         assert_brackets(result, optimum)
 
@@ -50,7 +50,7 @@ def test_ctrl_c_returns_what_there_is(network, method, monkeypatch, capfd):
             report(self, detail, *bounds)
 
         monkeypatch.setattr(Control, "report", press)
-        result = gf.solve(network, method, start="greedy")
+        result = gf.solve(network, method, start="greedy" if method == "price" else None)
         assert result.status == "interrupted" or (after > 1 and result.status == "optimal")
         assert_brackets(result, optimum)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
@@ -117,7 +117,7 @@ def test_auto_goes_by_structure():
         (ROUTING, {"method": "value-cuts"}, "Use the method price"),
         (FLOW, {"method": "simplx"}, "Did you mean 'simplex'"),
         (FLOW, {"start": "greed"}, "Did you mean 'greedy'"),
-        (FLOW, {"start": [0.0]}, "Use mmcc"),
+        (FLOW, {"start": [0.0]}, "Use price, mmcc"),
         (FLOW, {"time_limit": -1}, "0 or more seconds"),
         (FLOW, {"gap": float("nan")}, "0.01 for 1%"),
         (FLOW, {"settings": {}}, "Settings"),

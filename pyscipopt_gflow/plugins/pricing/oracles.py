@@ -11,6 +11,7 @@ from ...algorithms.paths.pricing import TOLERANCE, Filter, Found, Prices
 from ...algorithms.paths.terminal_oracle import TerminalOracle
 from ...model.arrays import Ints, distinct, read_only
 from ...model.errors import InputError
+from ...model.settings import Settings
 from ..extension import PricingOracle, PricingProblem
 from ..master.given_paths import checked_path
 from ..master.path_formulation import PathFormulation
@@ -35,7 +36,10 @@ class ShippedOracles:
     def _terminal(self) -> TerminalOracle:
         formulation, sizing = self._formulation, self._formulation.sizing
         capacity = sizing.fixed_at(np.minimum(sizing.most, 1.0)).capacity
-        return TerminalOracle(formulation.layout, capacity, formulation.settings)
+        settings = formulation.settings
+        if formulation.layout.has_commodities:  # its settings are for a single flow
+            settings = Settings(one_path_per_demand=settings.one_path_per_demand)
+        return TerminalOracle(formulation.layout, capacity, settings)
 
     @cached_property
     def _demand(self) -> DemandOracle:
