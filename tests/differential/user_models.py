@@ -1,5 +1,7 @@
 """One random user model for each seed: networks, constraints, an objective, settings, stops and changes."""
 
+from dataclasses import replace
+
 import numpy as np
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMEMPHASIS, SCIP_PARAMSETTING, Eventhdlr
 
@@ -79,18 +81,23 @@ class UserModel(Twin):
             self.set_objective(self.terms)
         for scenario in range(rng.choice([1, 2, 3], p=[0.7, 0.25, 0.05])):
             method = self.method if network.commodities or not scenario or self.chance(0.7) else rng.choice(METHODS)
-            self.attach(network, str(method), shared, **self.options())
+            self.attach(network, str(method), shared, **self.options(str(method), network))
             shared = {design.name: self.flows[0][2][design.name] for design in network.designs}
             factor = rng.choice([0.5, 1, 1.25])
             cost = network.cost * rng.choice([0.5, 1, 3], network.num_arcs)
             network = rebuilt(network, factor, supply=network.supply * factor, cost=cost)
 
-    def options(self):
+    def options(self, method, network):
+        """Those that would be ignored are drawn all the same, so that a seed keeps its model."""
         rng, options = self.rng, {"start": self.rng.choice(["simplex", "greedy", "none"]).item()}
         if self.chance(0.25):
             flags = {name: self.chance(0.5) for name in ("lazy_rows", "linking_rows", "explicit_bottlenecks")}
             options["settings"] = gf.Settings(stabilization=rng.choice(["none", "best", "previous"]).item(), **flags)
-        return options
+        settings = options.get("settings", gf.Settings())
+        if method == "price":
+            kept = replace(settings, explicit_bottlenecks=True)
+            return {"start": "none", "settings": kept} if network.commodities else options
+        return {"settings": gf.Settings(linking_rows=settings.linking_rows)} if method == "value-cuts" else {}
 
     def find_a_point(self):
         cost = np.array(self.program.cost)

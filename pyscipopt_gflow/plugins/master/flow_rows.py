@@ -100,6 +100,8 @@ class FlowRows:
             variable = self._set_variables.get(number)
             if variable is None:
                 variable = formulation.add_variable(f"arc_{arc}", unit_cost, lower, np.inf, "I" if is_whole else "C")
+                if is_whole:  # designs first: they move the bound more
+                    model.chgVarBranchPriority(variable, -1)
                 if unit_cost > _UNAGGREGATED_COST * formulation.ordinary_cost:
                     model.markDoNotAggrVar(variable)
                     model.markDoNotMultaggrVar(variable)

@@ -19,7 +19,10 @@ from ..master.views import RoutingView, sink_of
 
 
 class PathBranching(Conshdlr):
-    """Enforces unsplittable commodities and the master's branching rules, once all whole variables are whole."""
+    """Enforces unsplittable commodities and the master's branching rules.
+
+    Single paths come after the designs and before whole flows, which they largely decide. The rules come last.
+    """
 
     def __init__(self, master: Master) -> None:
         self._master, self._formulation, self._lp, self.run = master, master.formulation, master.lp, master.run
@@ -33,14 +36,17 @@ class PathBranching(Conshdlr):
             self,
             f"{self._formulation.prefix}_paths",
             "rules on paths",
-            enfopriority=-60,
+            enfopriority=50,
             chckpriority=-5_200_000,
             propfreq=1,
             proptiming=SCIP_PROPTIMING.BEFORELP,
             needscons=False,
         )
 
+    @guarded()
     def consinitsol(self, constraints: object) -> None:
+        variables = (self._formulation.rows.variables[arc] for arc in np.flatnonzero(self._layout.network.integer))
+        self._whole_flows = {self.model.getTransformedVar(variable).ptr() for variable in variables}
         self._followed = -1, 0
 
     @guarded(SCIP_RESULT.DIDNOTRUN)
@@ -60,9 +66,12 @@ class PathBranching(Conshdlr):
 
     @guarded(SCIP_RESULT.BRANCHED)
     def consenfolp(self, *_: object) -> Verdict:
+        fractional = self.model.getLPBranchCands()[0]
+        if not all(variable.ptr() in self._whole_flows for variable in fractional):
+            return {"result": SCIP_RESULT.FEASIBLE}  # SCIP branches on these first
         values = self._used(None)
         split = self._split_demands(values)
-        children = self._parting(values, split) if len(split) else self._users_children(None)
+        children = self._parting(values, split) if len(split) else [] if fractional else self._users_children(None)
         if not children:
             return {"result": SCIP_RESULT.FEASIBLE}
         if self._fix_barred_columns():
