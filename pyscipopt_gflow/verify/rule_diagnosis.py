@@ -63,13 +63,11 @@ def _without(network: Network, kind: str) -> Network:
     if kind in _ARC_RULES:
         return Derived(network, **{kind: 0})  # type: ignore[arg-type]
     # A limit that no path reaches keeps the commodity on simple paths.
-    lifted: dict[str, Any] = {"unsplittable": False, "max_arcs": network.num_nodes, "max_length": None}
-    commodities = [
-        dataclasses.replace(item, **({"max_arcs": item.max_arcs or network.num_nodes} | {kind: lifted[kind]}))
-        if kind in item.path_rules
-        else item
-        for item in network.commodities
-    ]
+    commodities = []
+    for item in network.commodities:
+        lifted: dict[str, Any] = {"max_arcs": item.max_arcs or network.num_nodes}
+        lifted[kind] = {"unsplittable": False, "max_arcs": network.num_nodes, "max_length": None}[kind]
+        commodities.append(dataclasses.replace(item, **lifted) if kind in item.path_rules else item)
     return Derived(network, commodities=commodities)
 
 

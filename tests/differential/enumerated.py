@@ -27,7 +27,7 @@ def simple_paths(network, origin, destination):
 class Enumerated:
     """``flow[arc]`` and ``arrival[commodity, arc]`` are terms for further rows, as dicts from columns to coefficients.
 
-    With ``allowed``, a test of a path's arcs, every commodity keeps to paths. Otherwise one without rules has arc flows.
+    With ``allowed``, a test of a path's arcs, every commodity keeps to paths. Else one without rules has arc flows.
     """
 
     def __init__(self, network, allowed=None):

@@ -6,6 +6,10 @@ from pyscipopt import SCIP_PARAMEMPHASIS, Model
 import pyscipopt_gflow as gf
 from pyscipopt_gflow.plugins import LazyRow
 from tests.differential.enumerated import INF, Enumerated, simple_paths
+from tests.differential.verdict import close
+
+_SECONDS = 5
+"""Whole flows under losses can take very many nodes. A solve that is stopped must still bracket the optimum."""
 
 
 def ruled_network(seed):
@@ -78,14 +82,14 @@ class NotBoth:
         return [{self._commodity: [arc]} for arc in self._arcs] if used >= set(self._arcs) else []
 
 
-def alone(seed):
-    """The reference's answer, and ours."""
+def by_itself(seed):
+    """The outcome of a seed under ``gf.solve``. A wrong answer raises."""
     network, rng = ruled_network(seed), np.random.default_rng([seed, 12])
     method = "price" if network.has_path_rules or rng.random() < 0.6 else "compact"
     choices = [{}, {}, {"stabilization": "best"}, {"lazy_rows": False}, {"linking_rows": False}]
     settings = gf.Settings(**choices[rng.integers(len(choices))]) if method == "price" else None
-    result = gf.solve(network, method, settings=settings, time_limit=60)
-    return Enumerated(network).solve(), (result.status, result.objective), result
+    result = gf.solve(network, method, settings=settings, time_limit=_SECONDS)
+    return _judge(result, Enumerated(network).solve(), result.objective, result.bound)
 
 
 def in_a_model(seed):
@@ -93,7 +97,7 @@ def in_a_model(seed):
     network, rng = ruled_network(seed), np.random.default_rng([seed, 13])
     model, extensions, allowed = Model(), {}, None
     model.hideOutput()
-    model.setParam("limits/time", 60)
+    model.setParam("limits/time", _SECONDS)
     if rng.random() < 0.15:
         model.setEmphasis(rng.choice([SCIP_PARAMEMPHASIS.OPTIMALITY, SCIP_PARAMEMPHASIS.FEASIBILITY]))
     unit, name = max(c.demand for c in network.commodities) / 4 or 1.0, network.commodities[0].name
@@ -142,13 +146,21 @@ def in_a_model(seed):
     sign = rng.choice([1, -1])
     model.setObjective(int(sign) * objective, "minimize" if sign > 0 else "maximize")
     result = flow.optimize()
-    return twin.solve(), (result.status, sign * model.getObjVal() if result.status == "optimal" else None), result
+    bounds = (result.statistics[name] for name in ("model_objective", "model_bound"))
+    return _judge(result, twin.solve(), *(None if value is None else sign * value for value in bounds))
 
 
-def disagreement(expected, found, result):
-    """What is wrong, if anything."""
-    if expected[0] != found[0] or not result.check:
-        return f"{expected} expected, {found} found: {result}"
-    if expected[1] is not None and abs(expected[1] - found[1]) > 1e-5 * max(1, abs(expected[1])):
-        return f"{expected[1]} expected, {found[1]} found"
-    return None
+def _judge(result, expected, primal, dual):
+    status, value = expected
+    if status not in ("optimal", "infeasible"):
+        return "no reference"
+    if result.status == "numerical_error":
+        return result.status
+    assert result.check, result.check
+    assert result.status in (status, "time_limit"), f"{result.status} at {primal}, for {expected}"
+    assert status == "optimal" or not result.has_solution, "a solution of an infeasible model"
+    if status == "optimal":
+        assert primal is None or primal > value or close(primal, value), f"the objective {primal} is below {value}"
+        assert dual is None or dual < value or close(dual, value), f"the bound {dual} is above {value}"
+        assert result.status != "optimal" or close(primal, value), f"optimal at {primal}, for {value}"
+    return result.status

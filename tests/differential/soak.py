@@ -1,6 +1,6 @@
 """Runs the differential tests on many seeds, each in a process of its own, so that crashes and hangs are counted.
 
-python -m tests.differential.soak --models 20000 --networks 5000
+python -m tests.differential.soak --models 20000 --networks 5000 --rules 5000
 """
 
 import argparse
@@ -13,7 +13,7 @@ from collections import Counter
 from multiprocessing.connection import wait
 
 import pyscipopt_gflow.solving.attachment  # noqa: F401 - loaded once, before the processes fork
-from tests.differential import units, user_models
+from tests.differential import path_rules, units, user_models
 from tests.differential.verdict import TIME_LIMIT
 
 FAULTS = ("wrong", "error", "crash", "hang")
@@ -63,10 +63,16 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--models", type=int, default=0, help="how many user models")
     parser.add_argument("--networks", type=int, default=0, help="how many rescaled or big-M networks")
+    parser.add_argument("--rules", type=int, default=0, help="how many networks with rules, by themselves and attached")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     options, failed = parser.parse_args(), False
-    for name, run, count in (("models", user_models.run, options.models), ("networks", units.run, options.networks)):
+    for name, run, count in (
+        ("models", user_models.run, options.models),
+        ("networks", units.run, options.networks),
+        ("networks with rules", path_rules.by_itself, options.rules),
+        ("models with rules", path_rules.in_a_model, options.rules),
+    ):
         counts = Counter()
         for seed, outcome, details in outcomes(run, range(options.first, options.first + count), options.jobs):
             counts[outcome] += 1

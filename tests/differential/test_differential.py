@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from tests.differential import units, user_models
+from tests.differential import path_rules, units, user_models
 
 BATCH = 50
 
@@ -15,6 +15,17 @@ def test_against_highs(run, first):
     outcomes = Counter(run(seed) for seed in range(first, first + BATCH))
     assert outcomes["optimal"] > BATCH / 2
     assert outcomes["numerical_error"] + outcomes["no reference"] <= 2
+
+
+@pytest.mark.parametrize(
+    ("run", "first"),
+    [(path_rules.by_itself, first) for first in range(200, 500, BATCH)]
+    + [(path_rules.in_a_model, first) for first in range(200, 400, BATCH)],
+)
+def test_against_enumerated_paths(run, first):
+    outcomes = Counter(run(seed) for seed in range(first, first + BATCH))
+    assert outcomes["optimal"] > BATCH / 2
+    assert outcomes["optimal"] + outcomes["infeasible"] >= BATCH - 1
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import pyscipopt_gflow as gf
 from pyscipopt_gflow.generators import energy, netgen
 from tests.experiments.harness import Instance
 from tests.experiments.instances import all_netgen_classes, netgen_classes, netgen_size
-from tests.experiments.solvers import gflow, highs, scip
+from tests.experiments.solvers import gflow, highs, result_row, scip
 from tests.experiments.worker import run_in_process
 
 pytestmark = pytest.mark.experiment
@@ -36,6 +36,25 @@ def test_start_and_lazy_rows(study):
     }
     solvers["greedy-paths-only"] = partial(price, explicit_bottlenecks=False)
     study.compare(netgen_classes(study), solvers, "greedy-lazy")
+
+
+def papers_method(network, time_limit, start="greedy", **changes):
+    settings = gf.Settings.paper(**changes)
+    return result_row(gf.solve(network, "price", start=start, time_limit=time_limit, settings=settings))
+
+
+def test_papers_method(study):
+    """The paper's tables of rounds, columns, rows and LP iterations, and our defaults beside them."""
+    solvers = {
+        "paper": papers_method,
+        "paper-stab-zero": partial(papers_method, stabilization="zero"),
+        "paper-stab-previous": partial(papers_method, stabilization="previous"),
+        "paper-no-start": partial(papers_method, start="none", greedy_one_path=False),
+        "paper-all-rows": partial(papers_method, lazy_rows=False),
+        "price-greedy": price,
+        "highs": highs,
+    }
+    study.compare(netgen_classes(study), solvers, "paper")
 
 
 def test_stabilization(study):

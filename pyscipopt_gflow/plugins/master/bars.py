@@ -18,6 +18,8 @@ class Bars:
         self._formulation, self._model = formulation, formulation.model
         self._everywhere = _too_narrow(formulation)
         self._at_node: dict[int, Ints] = {}
+        self._closes = bool(formulation.sizing.closable.any()) and formulation.layout.source_to_demand
+        self._designs = [self._model.getTransformedVar(variable) for variable in formulation.designs]
 
     def add(self, child: Node, keys: Ints) -> None:
         """Bar these as well at a child of the current node."""
@@ -32,21 +34,24 @@ class Bars:
 
     def closed_arcs(self) -> Ints:
         """Those whose design is fixed to 0 at the current node. Where paths are cut, their rows do the work."""
-        formulation, sizing = self._formulation, self._formulation.sizing
-        if not sizing.closable.any() or not formulation.layout.source_to_demand:
+        if not self._closes:
             return np.empty(0, np.intp)
-        most = np.array([self._model.getTransformedVar(variable).getUbLocal() for variable in formulation.designs])
+        sizing, most = self._formulation.sizing, np.array([variable.getUbLocal() for variable in self._designs])
         return sizing.arcs[sizing.closable & (most < 0.5)[sizing.design]]
 
     def charged(self, prices: Prices, closed: Ints) -> Prices:
         """The prices, with infinite duals on the ``closed`` arcs and on the bars."""
         if len(closed):
-            still_open = ~np.isin(prices.capacity_arc, closed, kind="table")
+            is_open = np.ones(len(prices.cost), bool)
+            is_open[closed] = False
+            still_open = is_open[prices.capacity_arc]
             arcs = np.append(prices.capacity_arc[still_open], closed)
             duals = np.append(prices.capacity_dual[still_open], np.full(len(closed), np.inf))
             prices = replace(prices, capacity_arc=arcs, capacity_dual=duals)
         keys = np.append(self._everywhere, self.from_branching())
-        return prices.with_arrivals(*np.divmod(keys, max(len(prices.cost), 1)), np.full(len(keys), np.inf))
+        if not len(keys):
+            return prices
+        return prices.with_arrivals(*np.divmod(keys, len(prices.cost)), np.full(len(keys), np.inf))
 
 
 def _too_narrow(formulation: PathFormulation) -> Ints:

@@ -45,7 +45,9 @@ class PathBranching(Conshdlr):
 
     @guarded()
     def consinitsol(self, constraints: object) -> None:
-        variables = (self._formulation.rows.variables[arc] for arc in np.flatnonzero(self._layout.network.integer))
+        variables = (
+            self._formulation.rows.variables[arc] for arc in np.flatnonzero(self._layout.network.integer).tolist()
+        )
         self._whole_flows = {self.model.getTransformedVar(variable).ptr() for variable in variables}
         self._followed = -1, 0
 
