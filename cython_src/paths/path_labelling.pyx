@@ -19,11 +19,12 @@ from numeric cimport NONE, count_t, flag_t, index_t
 from pyscipopt_gflow.kernels.heap cimport ABSENT, SETTLED, Heap
 
 cdef enum Outcome:
-    DONE, OUT_OF_ROOM, TOO_HARD
+    DONE, OUT_OF_ROOM, PAUSED
 
 cdef double MARGIN = 1e-11
-cdef count_t MOST_LABELS = 1 << 23
-cdef count_t MOST_COMPARISONS = 2_000_000_000
+cdef count_t MOST_LABELS = 1 << 22
+cdef count_t MOST_COMPARISONS = 1_000_000_000
+cdef count_t SLICE = 1_000_000  # comparisons between two looks at the clock
 
 
 class TooManyLabels(Exception):
@@ -35,6 +36,7 @@ cdef class Labelling:
     cdef const index_t[::1] out_start, in_start, in_arc, tail, head
     cdef const double[::1] gain, length, scale
     cdef bint generates
+    cdef object look_up
     cdef readonly count_t labels_made
 
     # The search under way.
@@ -57,9 +59,12 @@ cdef class Labelling:
     cdef uint64_t[:, ::1] visited
     cdef Heap heap, node_heap
 
-    def __init__(self, out_start, in_start, in_arc, tail, head, gain, length, scale, bint generates):
-        """Arcs are sorted by tail. Unless a cycle `generates` flow, gain * scale[tail] <= scale[head]."""
-        nodes = len(scale)
+    def __init__(self, out_start, in_start, in_arc, tail, head, gain, length, scale, bint generates, look_up):
+        """Arcs are sorted by tail. Unless a cycle `generates` flow, gain * scale[tail] <= scale[head].
+
+        `look_up` is called now and then in a long search, which it can end by raising an exception.
+        """
+        nodes, self.look_up = len(scale), look_up
         self.out_start, self.in_start, self.in_arc, self.tail, self.head = out_start, in_start, in_arc, tail, head
         self.gain, self.length, self.scale, self.generates = gain, length, scale, generates
         self.cost_left, self.arcs_left, self.length_left = np.zeros((3, nodes))
@@ -148,19 +153,22 @@ cdef class Labelling:
                         self.node_heap.push(tail, distance[tail])
 
     cdef run(self, double worth):
-        cdef Outcome outcome
-        while True:
+        cdef Outcome outcome = PAUSED
+        self.start(worth)
+        while outcome != DONE:
             with nogil:
-                outcome = self.search(worth)
-            self.labels_made += self.count
-            if outcome == DONE:
-                return
-            if outcome == TOO_HARD or self.node.shape[0] > max(MOST_LABELS, 8 * self.head.shape[0]):
+                outcome = self.search(self.comparisons + SLICE)
+            if outcome != DONE:
+                self.look_up()
+            if self.comparisons > MOST_COMPARISONS or self.count > max(MOST_LABELS, 8 * self.head.shape[0]):
                 raise TooManyLabels
-            self.make_room(4 * self.node.shape[0])
+            if outcome == OUT_OF_ROOM:
+                self.make_room(4 * self.node.shape[0])
+                self.start(worth)
+        self.labels_made += self.count
 
-    cdef Outcome search(self, double worth) noexcept nogil:
-        cdef index_t node, label, arc
+    cdef void start(self, double worth) noexcept nogil:
+        cdef index_t node
         self.first[:] = NONE
         self.revisited[:] = False
         self.count = self.revisits = self.heap.size = 0
@@ -168,15 +176,18 @@ cdef class Labelling:
         for node in range(self.first.shape[0]):
             if self.start_price[node] < INFINITY and node != self.destination:
                 self.offer(node, NONE, NONE, self.start_price[node], 0.0, 0, 0.0)
+
+    cdef Outcome search(self, count_t pause_at) noexcept nogil:
+        cdef index_t node, label, arc
         while self.heap.size and not (self.monotone and self.heap.key[0] >= self.worth):
+            if self.comparisons > pause_at:
+                return PAUSED
             label = self.heap.pop()
             node = self.node[label]
             if self.beaten[label]:
                 continue
             if self.count + self.out_start[node + 1] - self.out_start[node] >= self.node.shape[0]:
                 return OUT_OF_ROOM
-            if self.comparisons > MOST_COMPARISONS:
-                return TOO_HARD
             for arc in range(self.out_start[node], self.out_start[node + 1]):
                 self.offer(
                     self.head[arc], arc, label,

@@ -1,8 +1,10 @@
 """A local search over single paths: take some demands out, put each back on its cheapest way, and anneal.
 
-An arc costs what flows on it, what must be bought for that flow, and a penalty for what exceeds its capacity. The
-penalty rises while the routing is overloaded. A search runs back from the destination, so that it knows exactly how
-much each arc would carry. Under limits on a path it keeps only the cheapest label, and so may miss a path.
+An arc costs what flows on it, what must be bought for that flow, and a penalty for a load above its capacity or
+below its floor. The penalty rises while the routing is infeasible. A search runs back from the destination, so that it
+knows exactly how much each arc would carry.
+
+Under limits on a path it keeps only the cheapest label, and so may miss a path.
 """
 
 import numpy as np
@@ -24,7 +26,7 @@ cdef double COOLING = 30.0  # the first temperature over the last
 @cython.final
 cdef class Rerouting:
     cdef const index_t[::1] in_start, in_arc, tail, head, origin, destination
-    cdef const double[::1] gain, cost, length, capacity, base, per_unit, price, demand, max_arcs, max_length
+    cdef const double[::1] gain, cost, length, floor, capacity, base, per_unit, price, demand, max_arcs, max_length
     cdef const flag_t[::1] whole
     cdef index_t[:, ::1] path, kept_path, best_path
     cdef index_t[::1] size, kept_size, best_size, next_arc, hops, moved
@@ -33,6 +35,7 @@ cdef class Rerouting:
     cdef flag_t[::1] is_moved
     cdef double total, overload, penalty
     cdef index_t count, barred
+    cdef bint has_floors
     cdef uint64_t state
     cdef Heap heap
     cdef readonly count_t scans
@@ -40,9 +43,10 @@ cdef class Rerouting:
     def __init__(self, graph, arcs, purchases, demands):
         """An arc's capacity is `base + per_unit * level`, at most `capacity`, and a level costs `price`."""
         self.in_start, self.in_arc, self.tail, self.head = graph
-        self.gain, self.cost, self.length, self.capacity = arcs
+        self.gain, self.cost, self.length, self.floor, self.capacity = arcs
         self.base, self.per_unit, self.price, self.whole = purchases
         self.origin, self.destination, self.demand, self.max_arcs, self.max_length = demands
+        self.has_floors = np.any(self.floor)
         nodes, count = len(self.in_start) - 1, len(self.demand)
         self.path, self.best_path = np.zeros((2, count, nodes), np.int32)
         self.size, self.best_size = np.zeros((2, count), np.int32)
@@ -107,7 +111,7 @@ cdef class Rerouting:
         while placed < self.count and self.route(self.moved[placed]):
             self.carry(self.moved[placed], 1)
             placed += 1
-            if self.total + self.penalty * self.overload > limit:
+            if self.total + (0 if self.has_floors else self.penalty * self.overload) > limit:
                 break
         if placed < self.count or self.total + self.penalty * self.overload > limit:
             for i in range(self.count):
@@ -155,7 +159,7 @@ cdef class Rerouting:
         for attempt in range(tries if self.is_feasible() else 8):
             k = self.below(self.size.shape[0])
             arc = self.path[k, self.below(self.size[k])]
-            if self.load[arc] > self.capacity[arc]:
+            if self.excess(arc, self.load[arc]) > 0:
                 return arc
             if chosen == NONE or (attempt < tries and self.load[arc] < self.load[chosen]):
                 chosen = arc
@@ -205,7 +209,7 @@ cdef class Rerouting:
                 if amount > self.capacity[arc] or self.travelled[node] + self.length[arc] > self.max_length[k]:
                     continue
                 reached += self.share[arc] * (self.purchase(arc, load) - self.bought[arc])
-                reached += self.penalty * min(max(load - self.capacity[arc], 0.0), amount)
+                reached += self.penalty * max(self.excess(arc, load) - self.excess(arc, self.load[arc]), 0.0)
                 if reached < self.distance[tail]:
                     self.distance[tail], self.amount[tail], self.next_arc[tail] = reached, amount, arc
                     self.hops[tail], self.travelled[tail] = self.hops[node] + 1, self.travelled[node] + self.length[arc]
@@ -235,8 +239,12 @@ cdef class Rerouting:
         load = load if load > -1e-9 * amount else 0.0  # what rounding leaves would keep the arc open
         bought = self.purchase(arc, load)
         self.total += self.cost[arc] * (load - before) + bought - self.bought[arc]
-        self.overload += max(load - self.capacity[arc], 0.0) - max(before - self.capacity[arc], 0.0)
+        self.overload += self.excess(arc, load) - self.excess(arc, before)
         self.load[arc], self.bought[arc] = load, bought
+
+    cdef inline double excess(self, index_t arc, double load) noexcept nogil:
+        """How far a load is from one that the arc can carry. It may also carry nothing."""
+        return max(load - self.capacity[arc], min(self.floor[arc] - load, load), 0.0)
 
     cdef inline double purchase(self, index_t arc, double load) noexcept nogil:
         cdef double wanted = min(load, self.capacity[arc]) - self.base[arc]

@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 from ..model.arrays import Floats, Ints
 
 class TooManyLabels(Exception): ...
@@ -15,6 +17,7 @@ class Labelling:
         length: Floats,
         scale: Floats,
         generates: bool,
+        look_up: Callable[[], None],
     ) -> None: ...
     def best_path(
         self,

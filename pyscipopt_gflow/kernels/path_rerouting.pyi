@@ -7,7 +7,7 @@ class Rerouting:
     def __init__(
         self,
         graph: tuple[Ints, Ints, Ints, Ints],
-        arcs: tuple[Floats, Floats, Floats, Floats],
+        arcs: tuple[Floats, Floats, Floats, Floats, Floats],
         purchases: tuple[Floats, Floats, Floats, Ints],
         demands: tuple[Ints, Ints, Floats, Floats, Floats],
     ) -> None: ...

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Floats
+from .errors import InputError
 from .network import Network
 
 
@@ -32,9 +33,11 @@ class Path:
         return f"{route}: sends {self.sent:.6g}, delivers {self.delivered:.6g}, costs {self.cost:.6g}"
 
     @classmethod
-    def along(cls, network: Network, arcs: Sequence[int], sent: float, commodity: str | None = None) -> "Path":
+    def along(cls, network: Network, arcs: Sequence[Any], sent: float, commodity: str | None = None) -> "Path":
         """The path that sends this amount into the first of these arcs, and on through the others."""
-        arcs = [int(arc) for arc in arcs]
+        arcs = [network.arc_index(arc) for arc in arcs]
+        if not arcs:
+            raise InputError("A path needs at least one arc.")
         amounts = sent * np.cumprod(np.append(1.0, network.gain[arcs]))
         nodes = tuple(network.node_names[node] for node in (network.tail[arcs[0]], *network.head[arcs]))
         cost = float(amounts[:-1] @ network.cost[arcs])
@@ -76,8 +79,7 @@ class Cause:
     """A ``capacity``, ``lower`` bound, ``supply`` or ``demand`` that holds the shortfall in place.
 
     Relaxing it by one unit lowers the total shortfall by at most ``relief``. A cause may also be a rule, by its name:
-    ``max_arcs``, ``max_length``, ``unsplittable``, ``integer`` or ``lower_if_open``. Its relief is what would be
-    gained without any rule of that kind.
+    ``max_arcs``, ``max_length``, ``unsplittable``, ``integer`` or ``lower_if_open``. Its relief is the whole shortfall.
     """
 
     kind: str
@@ -133,7 +135,7 @@ class Diagnosis:
 
     def __str__(self) -> str:
         if not self.conflicts:
-            return "The network is feasible by itself. Look at the model's own constraints, bounds and budgets."
+            return "The network is feasible by itself. Look at the model's own constraints, bounds, budgets and extensions."
         if not self.conflicts[0].shortfalls:
             causes = self.conflicts[0].causes
             rules = ["the " + _HELD[item.kind].format(**asdict(item)) for item in causes[:6]]

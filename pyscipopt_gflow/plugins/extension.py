@@ -12,6 +12,7 @@ import numpy as np
 from pyscipopt import Expr, Variable
 
 from ..model.arrays import Floats
+from ..model.errors import InputError
 from ..model.network import Network
 from ..model.reports import Path
 
@@ -40,9 +41,11 @@ class PricingProblem:
     max_arcs: float
     max_length: float
 
-    def reduced_cost(self, arcs: Sequence[int]) -> float:
+    def reduced_cost(self, arcs: Sequence[Arc]) -> float:
         """For a unit delivered along a path from an origin. Infinite if branching or a limit rules the path out."""
-        network, path = self.network, np.asarray(arcs, np.intp)
+        network, path = self.network, np.array([self.network.arc_index(arc) for arc in arcs], np.intp)
+        if not len(path) or network.tail[path[0]] not in self.origins or network.head[path[-1]] != self.destination:
+            raise InputError(f"The path {arcs!r} does not run from one of problem.origins to problem.destination.")
         if len(path) > self.max_arcs or network.length[path].sum() > self.max_length:
             return np.inf
         entering = 1 / np.cumprod(network.gain[path][::-1])[::-1]
@@ -94,7 +97,7 @@ class RowFamily(Protocol):
     """Constraints that are too many to state. Their duals reach every oracle."""
 
     def rows(self, routing: Routing) -> Iterable[LazyRow]:
-        """At least one row that the routing violates, if there is one. Rows that it meets are passed over."""
+        """The rows that the routing violates, or at least the most violated. Rows that it meets are passed over."""
 
 
 class BranchingRule(Protocol):

@@ -15,6 +15,8 @@ def advice(network: Network, method: str) -> str:
     groups = (amounts, {"cost": network.cost}, {"gain": network.gain})
     ratio, ends = max((_spread(network, group) for group in groups), key=lambda spread: spread[0])
     other = "price" if method == "compact" else "compact"
+    if network.has_path_rules:  # no other method takes it
+        return f"The numbers range from {ends}. Bring them closer." if ratio >= _WIDE else "Try fewer or tighter rules."
     if ratio < _WIDE:
         return f"Try the method {other}, or units in which flows, costs and the model's own numbers are nearer to 1."
     return f"The numbers range from {ends}. Bring them closer, write inf for no limit, or try the method {other}."

@@ -68,7 +68,7 @@ def attach(
         if value is not None and method != "price":
             raise MethodError(f"{method} has no paths, so it cannot take your {name}. Use the method price.")
     if isinstance(network, Network):
-        warn_of_ignored(network, method, start, settings, own_oracle=oracle is not None)
+        warn_of_ignored(network, method, start, settings, [name for name, value in given.items() if value is not None])
     if method == "value-cuts":
         value_master = ValueMaster(model, network, designs=designs, settings=settings)
         ValueCutHandler(value_master).include()

@@ -12,10 +12,10 @@ from ..model.network import Network
 from ..model.reports import Diagnosis
 from ..model.result import Result
 from ..verify.diagnosis import diagnose
-from ..verify.rule_diagnosis import diagnose_rules
+from ..verify.rule_diagnosis import diagnose_limits, diagnose_rules
 
 _LEAST_EFFORT = 5.0
-"""The seconds for each search for the least shortfall under rules, or as long as the solve took if that is more."""
+"""The seconds for each search that refines a diagnosis of rules, or as long as the solve took if that is more."""
 
 
 def explain(result: Result, control: Control) -> None:
@@ -44,7 +44,9 @@ def explain(result: Result, control: Control) -> None:
 
 
 def _diagnosis(network: Network, control: Control) -> Diagnosis | str:
-    """First without the rules on arcs and paths, since prices then name the bounds to blame."""
+    """From the quickest search to the slowest. Without the rules, prices name the bounds to blame."""
+    if network.has_path_rules and (stranded := diagnose_limits(network)) is not None:
+        return stranded
     sizing = Sizing(network)
     widest = sizing.fixed_at(sizing.most)
     free = [Commodity(item.name, item.origin, item.destination, item.demand) for item in network.commodities]

@@ -1,6 +1,7 @@
 """Warns of settings and starts that will have no effect."""
 
 import warnings
+from collections.abc import Collection
 from typing import Any
 
 from ..model.errors import GflowWarning
@@ -8,17 +9,23 @@ from ..model.network import Network
 from ..model.settings import Settings, changed_settings
 
 _OF_THE_STARTS = {"explicit_bottlenecks", "greedy_one_path"}
+_OF_THE_SMOOTHING = {"stabilization", "smoothing"}
 _OF_THE_SEARCH = {"kernel", "columns_per_round", "columns_per_arc", "working_set"}
 
 
-def warn_of_ignored(network: Network, method: str, start: Any, settings: Any, own_oracle: bool = False) -> None:
-    """Only what differs from the default counts, and ``start="none"`` asks for nothing."""
+def warn_of_ignored(network: Network, method: str, start: Any, settings: Any, own: Collection[str] = ()) -> None:
+    """Only what differs from the default counts, and ``start="none"`` asks for nothing.
+
+    ``own`` names the extensions that the user has brought.
+    """
     changed = changed_settings(settings) if isinstance(settings, Settings) else []
+    if "stabilization" in own and (idle := [name for name in changed if name in _OF_THE_SMOOTHING]):
+        _warn("a stabilization of your own", idle, "")
     if method != "price":
         reason = f"the method {method}"
         ignored = [name for name in changed if (method, name) != ("value-cuts", "linking_rows")]
-    elif network.commodities or own_oracle:
-        reason = "an oracle of your own" if own_oracle else "a network with commodities"
+    elif network.commodities or "oracle" in own:
+        reason = "an oracle of your own" if "oracle" in own else "a network with commodities"
         ignored = [name for name in changed if name in _OF_THE_STARTS | _OF_THE_SEARCH]
     else:
         reason, ignored = _without_effect(start, settings, changed)
@@ -26,10 +33,13 @@ def warn_of_ignored(network: Network, method: str, start: Any, settings: Any, ow
     if isinstance(start, str) and start != "none":
         ignored.insert(0, f"start={start!r}")
     if ignored:
-        message = (
-            f"With {reason}, {' and '.join(ignored)} will be ignored. Leave {'them' if ignored[1:] else 'it'} out."
-        )
-        warnings.warn(message, GflowWarning, stacklevel=3)
+        _warn(reason, ignored, "" if method == "price" or network.commodities else ', or use method="price"')
+
+
+def _warn(reason: str, names: list[str], or_else: str) -> None:
+    listed, them = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]])), "them" if names[1:] else "it"
+    message = f"With {reason}, {listed} will be ignored. Leave {them} at the default{or_else}."
+    warnings.warn(message, GflowWarning, stacklevel=4)
 
 
 def _without_effect(start: Any, settings: Settings, changed: list[str]) -> tuple[str, list[str]]:

@@ -31,7 +31,9 @@ def test_labelling_finds_the_cheapest_simple_path(kind):
             if not 0 <= most_arcs < len(path) and length[path].sum() <= most_length:
                 costs[tuple(path)] = alpha[path] @ (1 / np.cumprod(gain[path][::-1])[::-1]) + arrival[path].sum()
         scale = np.ones(8) if kind == "generating" else node_scale(tail, head, gain, np.zeros(8, bool))
-        search = Labelling(group(tail, 8)[0], *group(head, 8), tail, head, gain, length, scale, kind == "generating")
+        search = Labelling(
+            group(tail, 8)[0], *group(head, 8), tail, head, gain, length, scale, kind == "generating", list
+        )
         start, best = np.where(np.arange(8) == 0, 0.0, np.inf), 1e9
         while True:  # a search that is not sure of its path is asked for a cheaper one
             cost, arcs, cheapest = search.best_path(

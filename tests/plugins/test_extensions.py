@@ -157,7 +157,7 @@ def test_rounds_bracket_the_optimum_of_the_whole_model(sign):
 @pytest.mark.parametrize(
     ("extension", "message"),
     [
-        ({"oracle": Listed}, r"an object with a method paths\(\)"),
+        ({"oracle": Listed}, "Give an instance"),
         ({"oracle": Extension(paths=lambda problem: None)}, "returned None"),
         ({"oracle": Extension(paths=lambda problem: [0, 1])}, "a sequence of positions"),
         ({"oracle": Extension(paths=lambda problem: [["sa", "at"]])}, "a sequence of positions"),
@@ -220,3 +220,18 @@ def test_there_are_no_duals_before_a_solve_or_without_paths():
         gf.attach(quiet_model(), diamond()).duals()
     with pytest.raises(gf.MethodError, match="method price"):
         gf.attach(quiet_model(), diamond(), method="compact").columns()
+
+
+def test_an_oracle_may_stop_at_its_first_improving_path():
+    """A column in the LP can have a reduced cost just below 0, and must not hide the paths behind it."""
+    for seed in range(6):
+        network = gf.generators.multicommodity(nodes=6, arcs=20, commodities=6, lossy=True, seed=seed)
+        first = Extension(paths=lambda problem: Listed(bool).paths(problem)[:1])
+        result = gf.attach(quiet_model(), network, oracle=first).optimize()
+        assert result.objective == pytest.approx(solve_with_highs(network)[1])
+
+
+def test_settings_that_a_stabilization_replaces_warn():
+    own, settings = plugins.InOutStabilization(), gf.Settings(stabilization="zero")
+    with pytest.warns(gf.GflowWarning, match="of your own, stabilization will be ignored"):
+        gf.attach(quiet_model(), diamond(), stabilization=own, settings=settings)

@@ -1,5 +1,7 @@
 """Rules on arcs and paths in cases with known answers. tests/differential has the random ones."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -191,3 +193,63 @@ def test_a_front_and_a_sweep_keep_the_rules():
     results = gf.sweep(two_stages(max_length=6), [{}, {"length": {"slow s": 6}}]).results.values()
     assert [result.objective for result in results] == pytest.approx([2, 3])
     assert all(result.check.verified and result.has_paths for result in results)
+
+
+def grid(side, **rules):
+    """Five demands of 3 cross a grid with arcs both ways."""
+    network, rng = gf.Network(), np.random.default_rng(1)
+    for row, column, (down, right) in itertools.product(range(side), range(side), ((0, 1), (1, 0), (0, -1), (-1, 0))):
+        if 0 <= row + down < side and 0 <= column + right < side:
+            network.add_arc((row, column), (row + down, column + right), cost=rng.integers(1, 9), capacity=10)
+    for k in range(5):
+        network.add_commodity(f"k{k}", (0, k), (side - 1, side - 1 - k), 3, **rules)
+    return network
+
+
+@pytest.mark.parametrize("rule", [{"integer": True}, {"lower_if_open": 2}])
+def test_a_rule_on_arcs_that_single_paths_keep_anyway_rewards_no_cycle(rule):
+    network = grid(10, unsplittable=True)
+    result = gf.solve(network.replace(**rule), time_limit=30)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(gf.solve(network).objective))
+    assert result.statistics["labels"] == 0
+
+
+@pytest.mark.parametrize("clear", [True, False])
+def test_the_variable_of_an_integer_arc_carries_its_cost(clear):
+    model, network = quiet_model(), two_stages(3, max_arcs=5).replace(integer=True)
+    flow = gf.attach(model, network)
+    model.setObjective(3 * flow.arc("quick s"), clear=clear)  # on top of its cost of 1, or in its place
+    flow.optimize()
+    assert model.getObjVal() == pytest.approx(2 + 2 * (4 if clear else 3))
+
+
+def test_a_time_limit_ends_a_hard_search_for_paths():
+    """Without the limit, this takes a minute and ends in a numerical error."""
+    network = grid(12, max_arcs=30)
+    network = network.replace(cost=network.cost - 3)
+    assert gf.solve(network, time_limit=0.5).status == "time_limit"
+    model, rounds = quiet_model(), []
+    flow = gf.attach(model, network)
+    for limit in (0.02, 0.5, 1.5):
+        model.setParam("limits/time", limit)
+        result = flow.optimize()
+        assert (result.status, model.getStatus()) == ("time_limit", "timelimit")
+        rounds.append(result.statistics["rounds"])
+    assert rounds[0] < rounds[1] < rounds[2]
+
+
+@pytest.mark.parametrize("unsplittable", [True, False])
+def test_a_small_demand_does_not_slip_through_beside_a_huge_one(unsplittable):
+    network = gf.Network.from_arrays([0, 0], [1, 1], capacity=[1e9, np.inf], cost=[0, 10], fixed_cost=[0, 1000])
+    for demand in (1e9, 1):
+        network.add_commodity(str(demand), 0, 1, demand, unsplittable=unsplittable)
+    assert gf.solve(network).objective == pytest.approx(1010)
+
+
+def test_each_commodity_without_a_path_gets_its_own_causes():
+    network = gf.Network.from_arrays([0, 1], [1, 2], length=3)
+    network.add_commodity("both", 0, 2, 5, max_arcs=1, max_length=4)
+    network.add_commodity("far", 0, 1, 1, max_arcs=1, max_length=1)
+    network.add_commodity("fine", 0, 1, 1, unsplittable=True)
+    causes = [[(c.name, c.kind) for c in conflict.causes] for conflict in gf.solve(network).diagnosis.conflicts]
+    assert causes == [[("both", "max_arcs"), ("both", "max_length")], [("far", "max_length")]]

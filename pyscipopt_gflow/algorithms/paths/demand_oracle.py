@@ -5,6 +5,7 @@ best path breaks a limit. Negative costs are first shifted away by node potentia
 cycle stands in the way, it is a column itself, or else labelling looks for simple paths.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,6 +21,8 @@ from .pricing import TOLERANCE, Filter, Found, Prices
 
 _CYCLES = 16
 """How many one search collects."""
+_ENOUGH_LABELS = 20_000
+"""A search for one demand that takes this many ends the round, if there are columns by then."""
 
 
 @dataclass(frozen=True)
@@ -37,9 +40,11 @@ class _Costs:
 
 
 class DemandOracle:
-    def __init__(self, layout: Layout) -> None:
+    """``look_up`` is called now and then while labelling, which it can end by raising an exception."""
+
+    def __init__(self, layout: Layout, look_up: Callable[[], None] = lambda: None) -> None:
         network, nodes, sinks = layout.network, layout.nodes, layout.sinks
-        self._layout = layout
+        self._layout, self._look_up = layout, look_up
         out_start, self._arcs = group(network.tail, nodes)
         self._place = np.argsort(self._arcs).astype(np.int32)
         self._layer = sinks // max(nodes, 1)
@@ -67,7 +72,7 @@ class DemandOracle:
             found = self._search_all(self._costs(prices, unit), keep)
         except TooManyLabels:
             raise NotConverged(
-                "Pricing met too many paths to compare. Lower max_arcs, or reward flow on fewer arcs of cycles."
+                "Pricing met too many paths to compare. Lower max_arcs, or force or reward flow on fewer arcs of cycles."
             ) from None
         return replace(found, labels=self._labelling.labels_made - made) if self._labelling else found
 
@@ -97,10 +102,14 @@ class DemandOracle:
         columns, beyond = self._without_limits(costs, self._order[~hard[self._order]], arrivals)
         paths, exact = [], True
         for sink in [*beyond.tolist(), *np.flatnonzero(hard).tolist()]:
+            made = self._kernel().labels_made
             arrivals[sink], arcs, cheapest = self._label(costs, sink, monotone=not hard[sink])
             exact &= cheapest
             if len(arcs):
                 paths.append(self._arcs[arcs] + self._layer[sink] * layout.arcs)
+            dear = self._kernel().labels_made - made > _ENOUGH_LABELS
+            if dear and len(found := keep(columns.joined(Columns.of_paths(layout, paths)))):
+                return Found(found, False, lambda: arrivals + costs.shift)
         columns = keep(columns.joined(Columns.of_paths(layout, paths)) if paths else columns)
         if not len(columns) and not exact:
             columns, exact = self._past_known_paths(costs, np.flatnonzero(hard), arrivals, keep), False
@@ -118,7 +127,7 @@ class DemandOracle:
         return Columns.none(self._layout)
 
     def _kernel(self) -> Labelling:
-        self._labelling = self._labelling or Labelling(*self._graph, self._layout.generates)
+        self._labelling = self._labelling or Labelling(*self._graph, self._layout.generates, self._look_up)
         return self._labelling
 
     def _without_limits(self, costs: _Costs, order: Ints, arrivals: Floats) -> tuple[Columns, Ints]:
@@ -136,6 +145,7 @@ class DemandOracle:
         return columns.select(within), sinks[~within]
 
     def _label(self, costs: _Costs, sink: int, monotone: bool) -> tuple[float, Ints, bool]:
+        self._look_up()
         own = slice(*costs.arrival_start[sink : sink + 2])
         alpha, arrival = costs.alpha, np.zeros(len(costs.alpha))
         np.add.at(arrival, costs.arrival_arc[own], costs.arrival_dual[own])

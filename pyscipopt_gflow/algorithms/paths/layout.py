@@ -42,7 +42,9 @@ class Layout:
         self.explicit: Flags = np.full(self.arcs, form == "compact")
         self.coupled: Flags = np.zeros(self.arcs, bool)
         self.may_circle = np.array([not item.path_rules for item in network.commodities] or [True]) & (form != "simple")
-        self.end_to_end = form in ("end_to_end", "simple") or network.has_path_rules
+        self.extended = form in ("end_to_end", "simple")
+        """Whether a user's code works on the paths."""
+        self.end_to_end = self.extended or network.has_path_rules
         self.scale = np.ones(self.nodes)
         self.generates = False
         """Whether a cycle that a column could take generates flow."""
@@ -55,6 +57,8 @@ class Layout:
         bound |= distinct(network.equal_set) >= 0
         bound[sizing.arcs[sizing.base < 0]] = True
         self.give_variables(np.flatnonzero(bound))
+        self.forcing: Flags = bound
+        """The arcs that can ask for flow by themselves."""
         if self.end_to_end:
             self._require_no_cycle_is_needed()
         elif not self.explicit.all():

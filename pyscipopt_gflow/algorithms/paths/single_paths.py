@@ -30,11 +30,12 @@ def rerouting(layout: Layout, sizing: Sizing) -> Rerouting:
     price[sizing.arcs] = np.where(sizing.per_unit > 0, shared_out[sizing.design], 0.0)
     whole[sizing.arcs] = sizing.integer[sizing.design]
     capacity = sizing.fixed_at(sizing.most).capacity * (1 + 1e-10)
+    floor = network.lower_if_open * (1 - 1e-10)
     layer, destination = np.divmod(layout.sinks[sinks], layout.nodes)
     ends = (layout.origins[layer] % layout.nodes).astype(np.int32), destination.astype(np.int32)
     return Rerouting(
         (*group(network.head, layout.nodes), network.tail, network.head),
-        (np.array(network.gain), np.maximum(network.cost, 0.0), np.array(network.length), capacity),
+        (np.array(network.gain), np.maximum(network.cost, 0.0), np.array(network.length), floor, capacity),
         (base, per_unit, price, whole),
         (*ends, layout.demand[sinks], layout.limits[0][sinks], layout.limits[1][sinks]),
     )

@@ -20,6 +20,10 @@ class FlowRows:
 
     ``variables`` hold an arc's whole flow, and ``parts`` each commodity's on an explicit arc. ``couplings`` are the
     rows of coupled arcs, and ``sizes`` the capacity rows of sized arcs with variables.
+
+    A coupled arc is ``loose`` if only a rule gave it a variable. Its cost is then on the columns, and its row says
+    only that their flow is at most the variable. The reverse comes lazily, since its dual would reward flow, and
+    rewards on many arcs make pricing hard.
     """
 
     def __init__(self, formulation: Formulation, layout: Layout, purchases: Purchases, clock: Control | None) -> None:
@@ -39,6 +43,7 @@ class FlowRows:
         self.sizes: dict[int, Constraint] = {}
         self.variables: dict[int, Variable] = {}
         self.parts: dict[int, Variable] = {}
+        self.loose = layout.coupled & ~layout.forcing
         self._set_variables: dict[int, Variable] = {}
         self._clock = clock
         self._add_balances(
@@ -55,6 +60,12 @@ class FlowRows:
             ends = [layout.end(end, layout.layered(arcs)) for end in (network.tail, network.head)]
             self._add_balances(np.concatenate(ends))
         self._add_variables(arcs)
+
+    def tie(self, arc: int) -> None:
+        """Give a loose arc its cost and an equation, so that the user's model can treat it as any other."""
+        self.loose[arc] = False
+        self._model.chgLhs(self.couplings[arc], 0.0)
+        self._formulation.cost.charge(self.variables[arc], float(self._formulation.network.cost[arc]))
 
     def renew_sizes(self, places: Ints) -> None:
         """State the capacity rows of these sized arcs afresh."""
@@ -89,6 +100,7 @@ class FlowRows:
         # The design's row is a sized arc's limit. In an LP a bound beside it would take that row's dual.
         capacity[place >= 0] = np.inf
         cost, whole, sets = np.array(network.cost[arcs]), np.array(network.integer[arcs]), network.equal_set[arcs]
+        cost[self.loose[arcs]] = 0.0
         if (tied := sets >= 0).any():
             cost[tied] = EqualSets(network).totals(network)[0][sets[tied]]
             whole[tied] = np.isin(sets[tied], sets[whole])
@@ -110,7 +122,9 @@ class FlowRows:
             self._restrict(variable, lower, upper)
             self.variables[arc] = variable
             if self._layout.end_to_end:
-                self.couplings[arc] = self._add_row(f"flow_{arc}", -1.0 * variable, 0.0, 0.0, modifiable=True)
+                self.couplings[arc] = self._add_row(
+                    f"flow_{arc}", -1.0 * variable, None if self.loose[arc] else 0.0, 0.0, True
+                )
             else:
                 self._add_to_balances(arc, variable)
             if sized >= 0:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from pyscipopt.scip import Solution
 
+from ...algorithms.designs.flow_bounds import forced_amounts
 from ...algorithms.paths.columns import Columns
 from ...algorithms.paths.pricing import Prices
 from ...model.arrays import Floats, Ints, sums
@@ -84,6 +85,8 @@ class CapacityRows(KeyedRows):
         self._limited = formulation.network.capacity < np.inf
         self._limited[formulation.sizing.arcs] = True
         self._limited &= ~formulation.layout.has_variable
+        # On a huge arc, a tolerance that is only relative would let a whole small demand pass.
+        self._crumb = 0.01 * float(forced_amounts(formulation.network).min(initial=np.inf))
 
     def all_keys(self) -> Ints:
         return np.flatnonzero(self._limited)
@@ -96,7 +99,8 @@ class CapacityRows(KeyedRows):
         keys, load, limit = self.loads(
             self._pool.values(solution), lambda: self._formulation.purchases.values(solution)
         )
-        return keys[load - limit > tolerance * np.maximum(limit, 1.0)]
+        slack = np.minimum(tolerance * np.maximum(limit, 1.0), np.maximum(self._crumb, tolerance + 1e-11 * limit))
+        return keys[load - limit > slack]
 
     def entries(self, columns: Columns) -> Entries:
         limited = self._limited[columns.base_arc]

@@ -46,7 +46,7 @@ class PathFormulation(Formulation):
         self._flows_are_free = True
         self._wants_cut_sets = linked and self.layout.end_to_end and not self.layout.generates
         self.rows = FlowRows(self, self.layout, self.purchases, control)
-        if form in ("end_to_end", "simple"):  # the user's code can ask for any flow
+        if self.layout.extended:  # the user's code can ask for any flow
             self.shared = True
             self._expect_rewards()
 
@@ -56,12 +56,14 @@ class PathFormulation(Formulation):
         label = self.network.arc_label(position)
         if not self.layout.has_variable[position] and not unsolved:
             raise InputError(
-                f"arc {label} has no variable in the solved model. Read its flow with "
-                "result().flow_on(), or call model.freeTransform() before asking for a variable."
+                f"arc {label} has no variable, and the solve has begun. Ask for it before the solve, read its flow "
+                "with result().flow_on(), or call model.freeTransform() first."
             )
         self.shared = True
         if unsolved:
             self._expect_rewards()
+            if self.rows.loose[position]:
+                self.rows.tie(position)
         self.give_variables(np.array([position]))
         return self.handles.handle(f"arc {label}", self.rows.variables[position], self.flow_factor)
 

@@ -205,6 +205,8 @@ def listed(argument: str, extensions: Any, method: str) -> list[Any]:
     several = isinstance(extensions, Iterable) and not hasattr(extensions, method)
     found = list(extensions) if several else [] if extensions is None else [extensions]
     for item in found:
-        if isinstance(item, type) or not callable(getattr(item, method, None)):
+        if isinstance(item, type):
+            raise InputError(f"{argument} holds the class {item.__name__}. Give an instance: {item.__name__}(...).")
+        if not callable(getattr(item, method, None)):
             raise InputError(f"{argument} holds {item!r}. Give an object with a method {method}().")
     return found

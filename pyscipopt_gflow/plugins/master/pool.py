@@ -100,13 +100,14 @@ class Pool:
         return sums(arcs % max(self._layout.arcs, 1), amounts, self._layout.arcs)
 
     def path(self, column: int, value: float, network: Network) -> Path:
-        """A column at some value, with the costs of this network. One that ends in a cycle has the kind ``cycle``."""
+        """A column at some value, with the costs of this network. One that goes round a cycle has the kind ``cycle``."""
         layout, (_, arc, amount), span = self._layout, self.entries(), self._span(column)
         _, sent, delivered, shape = (values[column] for values in self._columns.arrays())
         arcs, flows = arc[span] % layout.arcs, amount[span] * value
         nodes = tuple(network.node_names[node] for node in (network.tail[arcs[0]], *network.head[arcs]))
+        simple = len(set(nodes[1:])) == len(arcs) and (network.head[arcs[:-1]] == network.tail[arcs[1:]]).all()
         return Path(
-            "path" if shape == PATH and delivered else "cycle",
+            "path" if shape == PATH and delivered and simple else "cycle",
             nodes,
             tuple(arcs.tolist()),
             tuple(flows.tolist()),

@@ -43,7 +43,10 @@ def add_prices(result: Result, formulation: PathFormulation, lp: RestrictedLP, l
 def capacity_duals(formulation: PathFormulation, lp: RestrictedLP) -> tuple[Ints, Floats]:
     """The arcs that columns run on and that have a row, and what the last round charged on them beyond their cost."""
     assert lp.last_duals is not None
-    lazy, beyond = lp.last_duals.lazy[0], lp.last_duals.coupling - formulation.network.cost[lp.coupled]
+    lazy, beyond = (
+        lp.last_duals.lazy[0],
+        lp.last_duals.coupling - (formulation.network.cost * ~formulation.rows.loose)[lp.coupled],
+    )
     return np.append(lp.capacity.keys[: len(lazy)], lp.coupled), np.append(lazy, np.maximum(beyond, 0.0))
 
 

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from pyscipopt import Constraint, Variable
+from pyscipopt.scip import Solution
 
 from ...algorithms.paths.columns import Columns
 from ...algorithms.paths.pricing import Prices
 from ...model.arrays import Floats, Ints, sums
+from ..safety.values import values_in
 from .bars import Bars
 from .duals import Flattening, RowDuals
 from .keyed_rows import CapacityRows, LinkingRows
@@ -16,7 +18,7 @@ from .knapsack_rows import KnapsackRows
 from .lazy_rows import LazyRows
 from .path_formulation import PathFormulation
 from .pool import Pool
-from .stated_rows import StatedRows
+from .stated_rows import StatedRow, StatedRows
 
 _WIDEST_SPREAD = 1e14
 """Beyond this ratio within a column, its small coefficients drown in SCIP's tolerances."""
@@ -78,7 +80,7 @@ class RestrictedLP:
         self._couplings = {arc: transformed(row) for arc, row in rows.couplings.items()}
         self.nodes = np.array(list(self._balances), np.intp)
         self.coupled = np.array(list(self._couplings), np.intp)
-        self._cost = np.where(layout.coupled, 0.0, network.cost) if self._couplings else network.cost
+        self._cost = np.where(layout.coupled & ~rows.loose, 0.0, network.cost) if self._couplings else network.cost
         self.capacity = CapacityRows(formulation, self.pool)
         self.links = LinkingRows(formulation, self.pool) if LinkingRows.apply_to(formulation) else None
         self.knapsacks = KnapsackRows(formulation, self.pool) if layout.unsplittable.any() else None
@@ -131,6 +133,17 @@ class RestrictedLP:
         for family in self.families:
             family.add_columns(columns, first)
         self.ill_scaled |= bool(columns.spread.max() > _WIDEST_SPREAD)
+
+    def slack_couplings(self, solution: Solution | None, tolerance: float) -> list[StatedRow]:
+        """The rows ``variable <= flow`` of the loose arcs that a solution violates, or the LP for None."""
+        rows = self._formulation.rows
+        arcs = np.flatnonzero(rows.loose) if rows.couplings else []
+        if not len(arcs):
+            return []
+        variables, flow = [rows.variables[arc] for arc in arcs], self.pool.flow(self.pool.values(solution))[arcs]
+        slack = np.flatnonzero(values_in(solution, variables) - flow > tolerance * np.maximum(flow, 1.0))
+        entering, one = np.array([-1], np.intp), np.ones(1)
+        return [StatedRow(entering, np.array([arcs[k]], np.intp), -one, [variables[k]], one, 0.0) for k in slack]
 
     def duals(self, farkas: bool) -> RowDuals:
         read: Callable[[Constraint], float] = (

@@ -63,7 +63,10 @@ def columns_of(formulation: PathFormulation, lp: RestrictedLP, values: Floats) -
 def duals_of(formulation: PathFormulation, lp: RestrictedLP) -> Duals:
     duals, layout, factor = lp.last_duals, formulation.layout, formulation.flow_factor
     if duals is None:
-        raise NoSolutionError("There are no duals, as no feasible LP has been priced. Call optimize() first.")
+        raise NoSolutionError(
+            "There are no duals, as no feasible LP has been priced yet. Call optimize() first; in a callback, skip "
+            "the rounds whose farkas is true."
+        )
     nodes = layout.sinks if layout.has_commodities else lp.nodes
     prices = {layout.sink_name(node): factor * float(duals.node[node]) + 0.0 for node in nodes.tolist()}
     capacity = np.zeros(layout.arcs)

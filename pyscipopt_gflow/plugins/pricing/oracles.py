@@ -1,6 +1,7 @@
 """Chooses the oracle for each search, and puts questions to a user's own."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +10,7 @@ from ...algorithms.paths.columns import Columns
 from ...algorithms.paths.demand_oracle import DemandOracle
 from ...algorithms.paths.pricing import TOLERANCE, Filter, Found, Prices
 from ...algorithms.paths.terminal_oracle import TerminalOracle
-from ...model.arrays import Ints, distinct, read_only
+from ...model.arrays import Floats, Ints, distinct, read_only
 from ...model.errors import InputError
 from ...model.settings import Settings
 from ..extension import PricingOracle, PricingProblem
@@ -21,10 +22,11 @@ from ..master.views import as_attached
 class ShippedOracles:
     """Asks the terminal oracle, which finds many columns in a large graph, unless the demand oracle is needed."""
 
-    def __init__(self, formulation: PathFormulation) -> None:
+    def __init__(self, formulation: PathFormulation, look_up: Callable[[], None]) -> None:
+        self._look_up = look_up
         self._formulation, layout = formulation, formulation.layout
         self._cuts_paths = not layout.end_to_end
-        self._could_cut = layout.has_dead_ends and not layout.generates
+        self._could_cut = layout.has_dead_ends and not layout.extended  # its walks need not be simple
 
     def search(self, prices: Prices, unit: float, keep: Filter) -> Found:
         by_terminal = self._cuts_paths or (
@@ -43,7 +45,7 @@ class ShippedOracles:
 
     @cached_property
     def _demand(self) -> DemandOracle:
-        return DemandOracle(self._formulation.layout)
+        return DemandOracle(self._formulation.layout, self._look_up)
 
 
 class UsersOracle:
@@ -54,38 +56,49 @@ class UsersOracle:
         self._network = as_attached(formulation)
 
     def search(self, prices: Prices, unit: float, keep: Filter) -> Found:
-        layout, factor, paths = self._layout, self._formulation.flow_factor, []
+        """An oracle may stop at its first path. If that is known already, it is asked for a cheaper one."""
+        layout, factor = self._layout, self._formulation.flow_factor
         entry_cost, arrivals = read_only(factor * prices.entry_cost()), np.array(prices.node[layout.sinks])
-        sources = np.flatnonzero(layout.most > 0).tolist()
-        for position, sink in enumerate(layout.sinks.tolist()):
-            layer, own = sink // layout.nodes, prices.arrival_sink == position
-            arrival_cost = np.zeros(layout.arcs)
-            np.add.at(arrival_cost, prices.arrival_arc[own], factor * prices.arrival_dual[own])
-            starts = [int(layout.origins[layer])] if layout.has_commodities else sources
-            origins = {node % layout.nodes: factor * float(prices.node[node]) for node in starts if node != sink}
-            price, limits = float(prices.node[sink]), (float(limit[position]) for limit in layout.limits)
-            name, destination = layout.sink_name(sink), sink % layout.nodes
-            problem = PricingProblem(
-                self._network, name, origins, destination, factor * price, entry_cost, arrival_cost, *limits
-            )
-            for arcs in self._paths(problem):
-                reduced = problem.reduced_cost(arcs.tolist()) / factor
-                arrivals[position] = min(arrivals[position], price + reduced)
-                if reduced < -TOLERANCE * (unit + abs(price)):
-                    paths.append(arcs + layer * layout.arcs)
-        return Found(keep(Columns.of_paths(layout, paths)), False, lambda: arrivals)
+        waiting, columns = list(range(len(layout.sinks))), Columns.none(layout)
+        while waiting and not len(columns):
+            paths, asked, waiting = [], waiting, []
+            for position in asked:
+                worth = arrivals[position] - TOLERANCE * (unit + abs(arrivals[position]))
+                found = self._improving(
+                    replace(self._problem(position, prices, entry_cost), price=float(factor * worth))
+                )
+                if found:
+                    arrivals[position] = worth + min(reduced for _, reduced in found) / factor
+                    paths += [arcs + layout.sinks[position] // layout.nodes * layout.arcs for arcs, _ in found]
+                    waiting.append(position)
+            columns = keep(Columns.of_paths(layout, paths))
+        return Found(columns, False, lambda: arrivals)
 
-    def _paths(self, problem: PricingProblem) -> list[Ints]:
+    def _problem(self, position: int, prices: Prices, entry_cost: Floats) -> PricingProblem:
+        layout, factor = self._layout, self._formulation.flow_factor
+        sink, own, arrival_cost = int(layout.sinks[position]), prices.arrival_sink == position, np.zeros(layout.arcs)
+        np.add.at(arrival_cost, prices.arrival_arc[own], factor * prices.arrival_dual[own])
+        starts = layout.origins[[sink // layout.nodes]] if layout.has_commodities else np.flatnonzero(layout.most > 0)
+        origins = {node % layout.nodes: factor * float(prices.node[node]) for node in starts.tolist() if node != sink}
+        ends = layout.sink_name(sink), origins, sink % layout.nodes, factor * float(prices.node[sink])
+        limits = (float(limit[position]) for limit in layout.limits)
+        return PricingProblem(self._network, *ends, entry_cost, arrival_cost, *limits)
+
+    def _improving(self, problem: PricingProblem) -> list[tuple[Ints, float]]:
+        """The oracle's paths that have a negative reduced cost, each with that cost."""
         answer = self._oracle.paths(problem)
-        if answer is None:
-            raise InputError(f"The oracle returned None for {problem.demand!r}. Return a list of paths, or yield them.")
-        return [self._checked(problem, arcs) for arcs in answer]
+        if not isinstance(answer, Iterable):
+            raise InputError(
+                f"The oracle returned {answer!r} for {problem.demand!r}. Return a list of paths, or yield them."
+            )
+        priced = [
+            (arcs, problem.reduced_cost(arcs.tolist())) for arcs in (self._checked(problem, arcs) for arcs in answer)
+        ]
+        return [(arcs, reduced) for arcs, reduced in priced if reduced < 0]
 
     def _checked(self, problem: PricingProblem, given: Sequence[int]) -> Ints:
         network, who = self._network, f"The oracle's path {given!r} for {problem.demand!r}"
         arcs = checked_path(network, given, who)
-        if network.tail[arcs[0]] not in problem.origins or network.head[arcs[-1]] != problem.destination:
-            raise InputError(f"{who} does not run from one of problem.origins to problem.destination.")
         if problem.reduced_cost(arcs.tolist()) == np.inf:
             raise InputError(
                 f"{who} uses a barred arc or breaks a limit. Give only paths whose problem.reduced_cost() is finite."

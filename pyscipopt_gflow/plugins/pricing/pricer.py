@@ -7,7 +7,8 @@ A Farkas round is the same search with the arc costs at 0.
 
 import dataclasses
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
 import numpy as np
 from pyscipopt import SCIP_RESULT, Pricer
@@ -20,7 +21,7 @@ from ...model.tolerances import cost_unit
 from ..extension import Round, Stabilization
 from ..master.duals import RowDuals
 from ..master.path_master import Master, listed
-from ..master.run import Verdict, guarded
+from ..master.run import OutOfTime, Verdict, guarded
 from .oracles import ShippedOracles, UsersOracle
 from .stabilization import InOutStabilization
 
@@ -54,7 +55,9 @@ class PathPricer(Pricer):
     def pricerinitsol(self) -> None:
         formulation, own = self._formulation, self._master.oracle
         self._lp.open()
-        self._oracle: Oracle = ShippedOracles(formulation) if own is None else UsersOracle(formulation, own)
+        self._oracle: Oracle = (
+            ShippedOracles(formulation, self._look_up) if own is None else UsersOracle(formulation, own)
+        )
         # Another pricer's missing columns could lower the LP further than any bound of ours allows for.
         self._gives_bounds = formulation.layout.source_to_demand and len(self._master.guard.pricers) == 1
         self._unit = cost_unit(formulation.network)
@@ -84,22 +87,30 @@ class PathPricer(Pricer):
         counters.farkas_rounds += farkas
         duals, known, bound = lp.duals(farkas), len(lp.pool), None
         objective = None if farkas or not self.run.on_round else self.model.getSolObjVal(None)
-        if farkas:
-            self._restore_feasibility(duals)
-        else:
-            bound = self._improve(duals)
-        counters.pricing_seconds += time.perf_counter() - started
-        if self.run.on_round:
+        try:
+            if farkas:
+                self._restore_feasibility(duals)
+            else:
+                bound = self._improve(duals)
+        except OutOfTime:
+            if self.run.owns_model:
+                raise
+            return {"result": SCIP_RESULT.DIDNOTRUN}  # SCIP stops at its own limit, and can go on later
+        finally:
+            counters.pricing_seconds += time.perf_counter() - started
+        if self.run.on_round and self._node >= 0:  # in a dive, the costs are not the model's
             self._report(objective, None if bound is None else duals.value - bound, len(lp.pool) - known)
         passes_on = bound is not None and len(lp.pool) > known
         return {"result": SCIP_RESULT.SUCCESS} | ({"lowerbound": bound} if passes_on else {})
+
+    def _look_up(self) -> None:
+        if self.run.clock().expired():
+            raise OutOfTime
 
     def _report(self, objective: float | None, gap: float | None, added: int) -> None:
         sign = -1 if self.model.getObjectiveSense() == "maximize" else 1
         bound = None if objective is None or gap is None else objective - sign * gap
         counts = added, len(self._lp.pool), self._lp.row_count
-        if self._node < 0:  # a dive has changed the costs
-            return
         report = Round(self.run.counters.rounds, self._node, objective is None, objective, bound, *counts)
         for callback in self.run.on_round:
             callback(report)
@@ -142,7 +153,12 @@ class PathPricer(Pricer):
             yield duals, None
             return
         flat = self._lp.flattening.flat(duals)
-        for _, point in zip(range(_MOST_POINTS), self._stabilization.points(flat.copy()), strict=False):
+        points = self._stabilization.points(flat.copy())
+        if not isinstance(points, Iterable):
+            raise InputError(
+                f"The stabilization's points() returned {points!r}. Return a list of arrays, or yield them."
+            )
+        for point in islice(points, _MOST_POINTS):
             point = np.asarray(point, np.float64)
             if point.shape != flat.shape or not np.isfinite(point).all():
                 raise InputError(f"The stabilization must give finite points of {len(flat)} numbers, like the duals.")

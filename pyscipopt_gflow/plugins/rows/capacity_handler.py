@@ -14,7 +14,10 @@ _FEW_SIZED_ARCS = 5000
 
 
 class CapacityHandler(Conshdlr):
-    """Rejects every solution that overloads a priced arc, and cuts it off if it is the LP's."""
+    """Rejects every solution that overloads a priced arc, and cuts it off if it is the LP's.
+
+    It does the same where the variable of a loose arc exceeds the flow.
+    """
 
     def __init__(self, master: Master) -> None:
         self._needs = master.needs
@@ -52,6 +55,7 @@ class CapacityHandler(Conshdlr):
     @guarded(SCIP_RESULT.INFEASIBLE)
     def conscheck(self, constraints: object, solution: Solution, *_: object) -> Verdict:
         overloaded = self._lp.is_open and len(self._lp.capacity.violated(solution, self.model.feastol()))
+        overloaded = overloaded or self._lp.slack_couplings(solution, self.model.feastol())
         return {"result": SCIP_RESULT.INFEASIBLE if overloaded else SCIP_RESULT.FEASIBLE}
 
     @guarded(SCIP_RESULT.BRANCHED)
@@ -61,7 +65,7 @@ class CapacityHandler(Conshdlr):
             keys = lp.capacity.used_keys()
         else:
             keys = lp.capacity.violated(None, 0.1 * self.model.feastol())
-        added = lp.capacity.put_in_lp(keys)
+        added = lp.capacity.put_in_lp(keys) + lp.stated.put_in_lp(lp.slack_couplings(None, 0.1 * self.model.feastol()))
         self.run.counters.enforced_rows += added
         return {"result": SCIP_RESULT.SEPARATED if added else SCIP_RESULT.FEASIBLE}
 

@@ -43,6 +43,13 @@ class NetworkCost:
     def cost_of(self, variable: Variable) -> float:
         return self._cost_of.get(variable.ptr(), 0.0)
 
+    def charge(self, variable: Variable, cost: float) -> None:
+        """Give a cost to a variable that had none."""
+        self.close_group()
+        self._group().append((variable, cost))
+        self._cost_of[variable.ptr()] = cost
+        self._add([(variable, cost)], self._share())
+
     def move(self, variable: Variable, other: Variable, factor: float) -> None:
         """Put a variable's cost on another, of which it is ``factor`` times."""
         cost = self.cost_of(variable)

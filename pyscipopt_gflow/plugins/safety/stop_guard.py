@@ -41,5 +41,6 @@ class StopGuard(Eventhdlr):
             model.releaseRow(row)
         elif kind == SCIP_EVENTTYPE.LPSOLVED and model.getLPSolstat() == SCIP_LPSOLSTAT.INFEASIBLE:
             stopped = self._has_failed() or model.getStatus() != "unknown"
+            stopped = stopped or model.getSolvingTime() >= model.getParam("limits/time")
             if stopped and not model.inProbing() and not model.getPseudoBranchCands()[1]:
                 model.addVar(f"{self.name}_{model.getNNodes()}", vtype="B")

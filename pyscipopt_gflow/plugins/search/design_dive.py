@@ -133,6 +133,7 @@ class DesignDive(Heur):
             if failed or cutoff or model.getLPSolstat() != SCIP_LPSOLSTAT.OPTIMAL or self.run.error is not None:
                 return False
             added = lp.capacity.put_in_lp(lp.capacity.violated(None, model.feastol()))
+            added += lp.stated.put_in_lp(lp.slack_couplings(None, model.feastol()))
             if lp.links is not None and linking_rounds > 0:
                 keys = lp.links.violated(0.05)
                 added += lp.links.put_in_lp(keys[(self._steered >= 0.1 * self._cost)[lp.links.sides(keys)[1]]])

@@ -108,8 +108,10 @@ class PathBranching(Conshdlr):
 
     def _used(self, solution: Solution | None) -> Floats:
         """What each column delivers, but for crumbs within SCIP's tolerance."""
-        values = self._lp.pool.values(solution)
-        return np.where(values > self.model.feastol(), values * self._lp.pool.delivered, 0.0)
+        pool, tolerance = self._lp.pool, self.model.feastol()
+        values = pool.values(solution)
+        delivered, demand = values * pool.delivered, np.append(self._layout.demand, 0.0)[pool.sink]
+        return np.where((values > tolerance) & (delivered > 1e-3 * tolerance * demand), delivered, 0.0)
 
     def _split_demands(self, delivered: Floats) -> Ints:
         counts = np.bincount(self._lp.pool.sink[delivered > 0], minlength=len(self._layout.sinks))
@@ -137,8 +139,11 @@ class PathBranching(Conshdlr):
 
     def _users_children(self, solution: Solution | None) -> list[Ints]:
         for rule in self._master.branching_rules:
-            if children := list(rule.children(RoutingView(self._formulation, self._lp, solution)) or ()):
-                return [self._keys(child) for child in children]
+            children = rule.children(RoutingView(self._formulation, self._lp, solution)) or ()
+            if not isinstance(children, Iterable):
+                raise InputError(f"A branching rule returned {children!r}. Return a list of children, or an empty one.")
+            if keys := [self._keys(child) for child in children]:
+                return keys
         return []
 
     def _keys(self, child: Bars) -> Ints:
