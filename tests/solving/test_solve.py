@@ -19,6 +19,10 @@ RUNS += [(SITING, "compact")]
 IDS = [f"{k}-{method}" for k, (_, method) in enumerate(RUNS)]
 
 
+def slow_start(network, method):
+    return "greedy" if method == "price" and not network.commodities else None
+
+
 def assert_brackets(result, optimum):
     assert result.check
     assert result.bound is not None
@@ -32,7 +36,7 @@ def test_any_time_limit_brackets_the_optimum(network, method):
     optimum = solve_with_highs(network)[1]
     assert gf.solve(network, method, time_limit=0).status == "time_limit"
     for limit in (0, 0.003, 0.01, 0.03, 0.1, 0.3):
-        result = gf.solve(network, method, start="greedy" if method == "price" else None, time_limit=limit)
+        result = gf.solve(network, method, start=slow_start(network, method), time_limit=limit)
         assert result.status in ("time_limit", "optimal")
         assert_brackets(result, optimum)
 
@@ -50,7 +54,7 @@ def test_ctrl_c_returns_what_there_is(network, method, monkeypatch, capfd):
             report(self, detail, *bounds)
 
         monkeypatch.setattr(Control, "report", press)
-        result = gf.solve(network, method, start="greedy" if method == "price" else None)
+        result = gf.solve(network, method, start=slow_start(network, method))
         assert result.status == "interrupted" or (after > 1 and result.status == "optimal")
         assert_brackets(result, optimum)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
