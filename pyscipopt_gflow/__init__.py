@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .interop import export, from_networkx, from_pandas, from_pypsa, from_scipy, to_networkx, to_pandas, to_scipy
     from .io import write, write_result
     from .model.settings import Settings
+    from .pypsa_solving import solve_pypsa
     from .reading import read
     from .solving import NetworkSimplex, solve
     from .solving.attachment import Attachment, attach
@@ -58,6 +59,7 @@ __all__ = [
     "plugins",
     "read",
     "solve",
+    "solve_pypsa",
     "sweep",
     "to_networkx",
     "to_pandas",
@@ -72,6 +74,7 @@ _LAZY = {
     "write": ".io",
     "write_result": ".io",
     "solve": ".solving",
+    "solve_pypsa": ".pypsa_solving",
     "NetworkSimplex": ".solving",
     "attach": ".solving.attachment",
     "Attachment": ".solving.attachment",

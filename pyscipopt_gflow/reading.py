@@ -1,4 +1,4 @@
-"""Reads a network from any path. It stands above ``io`` and ``interop``, since PyPSA's folders need the latter."""
+"""Reads a network from any path. It stands above ``io`` and ``interop``, since PyPSA's files need the latter."""
 
 from pathlib import Path
 
@@ -7,28 +7,25 @@ from .io.formats import read_file
 from .model.errors import InputError, suggest
 from .model.network import Network
 from .tables.atomic import PathLike, as_path
+from .tables.source import is_netcdf
 
 
 def read(path: PathLike) -> Network:
-    """Read a folder of tables, a PyPSA CSV folder, an .xlsx workbook, or a DIMACS, efpgn or CALVIN file.
+    """Read a folder of tables, PyPSA's folder or .nc file, a workbook, or a DIMACS, efpgn or CALVIN file.
 
     The format is found by content, and any file may be gzipped. A file that is missing, unreadable or
     wrong raises :class:`InputError`, which names the line.
     """
     path = as_path(path)
     try:
-        return _read_directory(path) if path.is_dir() else read_file(path)
+        if is_pypsa(path) or is_netcdf(path):
+            from .interop import from_pypsa
+
+            return from_pypsa(path)
+        return read_folder(path) if path.is_dir() else read_file(path)
     except FileNotFoundError as error:
         missing = Path(error.filename or path)
         hint = suggest(missing.name, (item.name for item in missing.parent.glob("*") if item != missing))
         raise InputError(f"{missing}: there is no such file or folder.{hint}") from error
     except OSError as error:
         raise InputError(f"{error.filename or path} cannot be read: {error.strerror or error}.") from error
-
-
-def _read_directory(folder: Path) -> Network:
-    if not is_pypsa(folder):
-        return read_folder(folder)
-    from .interop import from_pypsa
-
-    return from_pypsa(folder)

@@ -305,7 +305,10 @@ class TimeExpanded:
         for key, values in (("tail", tail), ("head", head), ("design", position)):
             arcs[key] = np.broadcast_to(np.asarray(values, np.int32), self._steps)
         binary = design is not None and self._designs[design].type == "binary"
-        rules.check_arcs(arcs | {"binary": np.broadcast_to(binary, self._steps)}, lambda step: f"{name}@{step}")
+        rules.check_arcs(
+            arcs | {"binary": np.broadcast_to(binary, self._steps), "two_way": np.zeros(self._steps, bool)},
+            lambda step: f"{name}@{step}",
+        )
         return arcs
 
     def _add(self, nodes: dict[str, _Nodes], arcs: dict[str, dict[str, NDArray[Any]]]) -> None:

@@ -14,7 +14,7 @@ LAYERS = [
     {"cli"},
     {"__init__"},
     {"plot"},
-    {"fronts", "generators", "reading", "sweeps"},
+    {"fronts", "generators", "pypsa_solving", "reading", "sweeps"},
     {"interop", "io", "solving", "timeexpanded"},
     {"plugins", "tables", "verify"},
     {"algorithms"},

@@ -61,12 +61,21 @@ class Rescaling:
         count = len(self.original.designs)
         size = np.zeros(sizing.count)
         np.maximum.at(size, sizing.design, sizing.per_unit * self.flow)
+        size[:count] = np.where(size[:count] > 0, size[:count], self._sizes_in_constraints())
         far = ~sizing.integer & (size > 0) & ((size < _SIZES[0]) | (size > _SIZES[1]))
         factors = np.exp2(np.round(np.log2(np.where(far, size, 1.0))))
         # One that sizes nothing has only its cost to go by.
         for design in np.flatnonzero(~sizing.integer & (size == 0) & (sizing.cost != 0)):
             factors[design] = 1 / _factor(abs(sizing.cost[design]) * self.total, *_COSTS)
         return factors[:count]
+
+    def _sizes_in_constraints(self) -> Floats:
+        """The most flow that a unit of each design offsets in a side constraint."""
+        rows, size = self.original.constraints, np.zeros(len(self.original.designs))
+        row, design, coefficient = rows.design_terms
+        of_arcs = rows.largest(rows.arc_terms)[row]
+        np.maximum.at(size, design, self.flow * np.abs(coefficient) / np.where(of_arcs > 0, of_arcs, np.inf))
+        return size
 
     def _scaled(self) -> Network:
         network = self.original
@@ -82,6 +91,12 @@ class Rescaling:
             for design, k in zip(network.designs, self.level.tolist(), strict=True)
         ]
         commodities = [dataclasses.replace(c, demand=c.demand * self.flow) for c in network.commodities]
+        if network.constraints:  # each keeps its own units
+            on_arcs, on_designs = network.constraints.arc_terms, network.constraints.design_terms
+            arcs["constraints"] = network.constraints.changed(
+                arc_terms=on_arcs._replace(coefficient=on_arcs.coefficient / self.flow),
+                design_terms=on_designs._replace(coefficient=on_designs.coefficient / self.level[on_designs.item]),
+            )
         return Derived(network, supply=network.supply * self.flow, designs=designs, commodities=commodities, **arcs)
 
     def watching(self, control: Control) -> Control:
@@ -97,7 +112,7 @@ class Rescaling:
             result.flow = result.flow / self.flow
             if paths is not None:
                 result.paths = [self.restore_path(path) for path in paths]
-        factors = {"commodity_flow": self.flow, "objective": self.total, "bound": self.total}
+        factors = {"commodity_flow": self.flow} | dict.fromkeys(("objective", "bound", "constraint_prices"), self.total)
         for name, factor in {**factors, "prices": self.cost, "capacity_prices": self.cost}.items():
             if getattr(result, name) is not None:
                 setattr(result, name, getattr(result, name) / factor)

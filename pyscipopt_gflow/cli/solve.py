@@ -1,21 +1,24 @@
 """Solve a network."""
 
 import argparse
+from pathlib import Path
 
 from ..io import write_result
-from ..io.results import json_text, refuse_occupied
+from ..io.folder import refuse_file_as_folder
+from ..io.results import json_text, load_summary, refuse_occupied
+from ..model.errors import InputError
 from ..model.network import Network
 from ..model.result import Result
 from ..reading import read
 from ..solving import METHODS, solve
-from ..tables.atomic import as_path
+from ..tables.atomic import as_path, replace_files
 from .arguments import not_negative
 from .progress import live_progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "path", metavar="PATH", help="a folder of tables, a workbook, or a DIMACS, efpgn or CALVIN file"
+        "path", metavar="PATH", help="a folder of tables, a workbook, or a PyPSA, DIMACS, efpgn or CALVIN file"
     )
     parser.add_argument(
         "--method",
@@ -36,6 +39,8 @@ def run(args: argparse.Namespace) -> int:
         refuse_occupied(as_path(args.out))  # now, not after an hour of solving
     try:
         network = read(args.path)
+        if args.out is not None and hasattr(network, "results"):
+            _refuse_foreign_tables(as_path(args.out) / "pypsa")
         with live_progress() as progress:
             limits = {"time_limit": args.time_limit, "gap": args.gap}
             result = solve(network, args.method, start=args.start, progress=progress, **limits)
@@ -45,9 +50,31 @@ def run(args: argparse.Namespace) -> int:
     try:
         if args.out is not None:
             write_result(result, args.out)
+            _write_pypsa_tables(network, result, as_path(args.out) / "pypsa")
     finally:  # neither a full disk nor a closed pipe loses both forms of the answer
         _print(result, args.json)
     return 0 if result.has_solution else 1
+
+
+def _holds_a_model(folder: Path) -> bool:
+    """Result tables have no buses.csv, and stand beside a summary."""
+    return (folder / "buses.csv").exists() or load_summary(folder.parent) is None
+
+
+def _refuse_foreign_tables(folder: Path) -> None:
+    refuse_file_as_folder(folder)
+    if any(folder.glob("*.csv")) and _holds_a_model(folder):
+        raise InputError(f"{folder} holds tables that are no earlier result. Write the result to another folder.")
+
+
+def _write_pypsa_tables(network: Network, result: Result, folder: Path) -> None:
+    """Write them for a network that came from PyPSA, and else remove those of an earlier result."""
+    if hasattr(network, "results") and result.has_solution:
+        network.results(result).write(folder)
+    elif (folder / "buses-p.csv").is_file() and not _holds_a_model(folder):
+        from ..interop.pypsa.results import tables_in
+
+        replace_files(folder, {}, tables_in(folder))
 
 
 def _print(result: Result, as_json: bool) -> None:

@@ -28,8 +28,7 @@ _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook. Save it as .xlsx, without a password",
     b"BZh9": "packed with bzip2. Unpack it, or use gzip",
     b"\xfd7zXZ": "packed with xz. Unpack it, or use gzip",
-    b"\x89HDF": "an HDF5 or netCDF file. If PyPSA wrote it, export it to a CSV folder",
-    b"CDF\x01": "a netCDF file. If PyPSA wrote it, export it to a CSV folder",
+    **dict.fromkeys([b"\x89HDF", b"CDF\x01"], "a netCDF file, which cannot come through a pipe. Give its path"),
 }
 
 

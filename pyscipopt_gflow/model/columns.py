@@ -1,13 +1,15 @@
 """Turns what users pass into the read-only columns of a network."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import Flags, Floats, Ints, is_constant, read_only
-from .errors import InputError, ItemError, suggest
+from .arrays import Flags, Floats, Ints, distinct, is_constant, read_only
+from .errors import GflowWarning, InputError, ItemError, suggest
+from .names import Names
 
 MAX_COUNT = 1_000_000_000
 """The most nodes, and the most arcs, in one network: kernels number both together with 32 bits."""
@@ -26,6 +28,7 @@ NUMBER_DEFAULTS = {
     "lower_if_open": 0.0,
     "length": 0.0,
 }
+ARC_FLAGS = ("integer", "two_way")
 
 
 def column(values: ArrayLike, size: int, dtype: type, name: str, copy: bool) -> NDArray[Any]:
@@ -101,3 +104,24 @@ def name_list(names: Sequence[Any] | NDArray[Any], size: int, kind: str) -> list
                 raise ItemError(f"Two {kind}s are named {text!r}. Rename one of them.", kind, at)
             seen.add(text)
     return texts
+
+
+def names_or_positions(names: Sequence[Any] | None, count: int, kind: str) -> Names:
+    if names is None:
+        return Names(kind, range(count))
+    return Names(kind, names if isinstance(names, range) else name_list(names, count, kind))
+
+
+def check_references(columns: dict[str, tuple[Ints, int, str]]) -> None:
+    """Each column of the arcs comes with the count and the kind of the items that it refers to."""
+    for name, (values, count, what) in columns.items():
+        if distinct(values).max(initial=-1) >= count:
+            arc = int(np.argmax(values >= count))
+            message = f"arc {arc}: {name} is {values[arc]}, but there are only {count} {what}. Count from 0."
+            raise ItemError(message, "arc", arc)
+
+
+def warn_of_unknown(unknown: dict[str, Any], known: list[str]) -> None:
+    for name in unknown:
+        message = f"The attribute {name!r} is unknown and was ignored." + suggest(name, known)
+        warnings.warn(message, GflowWarning, stacklevel=3)

@@ -57,13 +57,16 @@ class Names(Sequence[str]):
             raise InputError(f"A {self.kind} has an empty name. Give it one.")
         if self.find(name) >= 0:
             raise InputError(f"Two {self.kind}s are named {name!r}. Rename one of them.")
+        self.extend([name])
+        return len(self) - 1
+
+    def extend(self, names: Sequence[str]) -> None:
+        """Add names that are known to be new."""
         if self._shared or not isinstance(self.stored, list):
             self.stored, self._positions, self._shared = list(self), None, False
-        position = len(self.stored)
-        if name:
-            self._lookup()[name] = position
-        self.stored.append(name)
-        return position
+        if self._positions is not None:
+            self._positions.update((name, at) for at, name in enumerate(names, len(self.stored)) if name)
+        self.stored.extend(names)
 
     def find_or_append(self, name: str) -> int:
         position = self.find(name)

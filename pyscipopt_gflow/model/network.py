@@ -1,8 +1,7 @@
-"""The network: nodes, arcs, designs and commodities. docs/model.md defines the problem."""
+"""The network: nodes, arcs, designs, commodities and side constraints. docs/model.md defines the problem."""
 
 import copy as copying
 import math
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, cast
 
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import rules
 from .arrays import Flags, Floats, Ints, distinct, read_only
 from .columns import (
+    ARC_FLAGS,
     AT_MOST,
     BALANCES,
     EXACT,
@@ -19,14 +19,18 @@ from .columns import (
     MAX_COUNT,
     NUMBER_DEFAULTS,
     balance_codes,
+    check_references,
     column,
     flags,
     name_list,
+    names_or_positions,
     positions,
     unknown_balance,
+    warn_of_unknown,
 )
+from .constraints import Constraints, checked_names, checked_sides, checked_terms, single_row
 from .designs import Commodity, Design, number, truth
-from .errors import GflowWarning, InputError, ItemError, suggest
+from .errors import InputError, suggest
 from .names import Names
 from .table import Table
 
@@ -35,10 +39,11 @@ _ARC_TYPES = {
     "head": np.int32,
     "design": np.int32,
     "equal_set": np.int32,
-    "integer": np.bool_,
+    **dict.fromkeys(ARC_FLAGS, np.bool_),
     **dict.fromkeys(NUMBER_DEFAULTS, np.float64),
 }
-_REPLACEABLE = (*NUMBER_DEFAULTS, "integer", "supply", "balance")
+_OF_NODES, _SIDES = ("supply", "balance", "node_capacity"), ("constraint_min", "constraint_max")
+_REPLACEABLE = (*NUMBER_DEFAULTS, *ARC_FLAGS, *_OF_NODES, *_SIDES)
 
 
 def _arc_column(name: str, doc: str = "") -> NDArray[Any]:
@@ -71,6 +76,7 @@ class Network:
         "_arc_names",
         "_arcs",
         "_commodities",
+        "_constraints",
         "_counted_at_head",
         "_design_names",
         "_designs",
@@ -92,11 +98,12 @@ class Network:
     lower_if_open = _arc_column("lower_if_open")
     length = _arc_column("length")
     integer = _arc_column("integer")
+    two_way = _arc_column("two_way")
     design = _arc_column("design", "Each arc's position in designs, or -1.")
     equal_set = _arc_column("equal_set", "Each arc's position in equal_set_names, or -1.")
 
     def __init__(self) -> None:
-        self._nodes = Table({"supply": np.empty(0), "balance": np.empty(0, np.int8)})
+        self._nodes = Table({"supply": np.empty(0), "balance": np.empty(0, np.int8), "node_capacity": np.empty(0)})
         self._arcs = Table({name: np.empty(0, dtype) for name, dtype in _ARC_TYPES.items()})
         self._node_names = Names("node", [])
         self._arc_names = Names("arc", [])
@@ -104,6 +111,7 @@ class Network:
         self._design_names = Names("design", [])
         self._designs: list[Design] = []
         self._commodities: dict[str, Commodity] = {}
+        self._constraints = Constraints()
         self._implied_nodes: set[int] = set()
         self._counted_at_head = False
 
@@ -127,6 +135,8 @@ class Network:
         integer: ArrayLike = False,
         lower_if_open: ArrayLike = 0.0,
         length: ArrayLike = 0.0,
+        two_way: ArrayLike = False,
+        node_capacity: ArrayLike = math.inf,
         designs: Iterable[Design] = (),
         node_names: Sequence[Any] | None = None,
         arc_names: Sequence[Any] | None = None,
@@ -141,7 +151,7 @@ class Network:
         ``range`` of names costs no memory. With ``copy=False`` the network keeps the arrays that it is
         given, which must then stay unchanged.
         """
-        _warn_of_unknown(unknown, [*_ARC_TYPES, "supply", "balance", "designs", "node_names", "arc_names"])
+        warn_of_unknown(unknown, [*_ARC_TYPES, *_OF_NODES, "designs", "node_names", "arc_names"])
         if np.ndim(tail) != 1 or np.size(tail) > MAX_COUNT:
             raise InputError(f"tail must be a one-dimensional array of at most {MAX_COUNT:,} nodes.")
         size = np.size(tail)
@@ -151,6 +161,7 @@ class Network:
             "design": positions(design, size, "design", copy, least=-1),
             "equal_set": positions(equal_set, size, "equal_set", copy, least=-1),
             "integer": flags(integer, size, "integer", copy),
+            "two_way": flags(two_way, size, "two_way", copy),
         }
         if capacity is None:
             capacity = np.where(distinct(arcs["design"]) < 0, np.inf, 0.0).squeeze()
@@ -171,13 +182,16 @@ class Network:
             network._register(item)
         network._arcs = Table(arcs)
         network._nodes = Table({"supply": supplies, "balance": balance_codes(balance, supplies)})
-        network._node_names = _names(node_names, count, "node")
+        network._nodes["node_capacity"] = column(node_capacity, count, np.float64, "node_capacity", copy)
+        network._node_names = names_or_positions(node_names, count, "node")
         network._arc_names = Names("arc", size if arc_names is None else name_list(arc_names, size, "arc"))
         sets = 1 + int(distinct(arcs["equal_set"]).max(initial=-1))
         if equal_set_names is not None:
             sets = len(equal_set_names)
-        network._set_names = _names(equal_set_names, sets, "equal set")
-        network._check_references()
+        network._set_names = names_or_positions(equal_set_names, sets, "equal set")
+        ends = {end: (arcs[end], count, "nodes") for end in ("tail", "head")}
+        others = {"design": (len(network._designs), "designs"), "equal_set": (sets, "equal sets")}
+        check_references(ends | {name: (arcs[name], *items) for name, items in others.items()})
         network._check_numbers()
         if distinct(network.lower).min(initial=0) < 0:
             backward = np.flatnonzero((network.lower < 0) & (network.gain < 1))
@@ -185,9 +199,20 @@ class Network:
                 rules.warn_of_backward_losses(len(backward), network.arc_label(backward[0]))
         return network
 
-    def add_node(self, name: Any, supply: float = 0.0, balance: str | None = None, **unknown: Any) -> int:
-        """Add a node, or describe one that only arcs have named so far. Returns its position."""
-        _warn_of_unknown(unknown, ["supply", "balance"])
+    def add_node(
+        self,
+        name: Any,
+        supply: float = 0.0,
+        balance: str | None = None,
+        *,
+        capacity: float | None = None,
+        **unknown: Any,
+    ) -> int:
+        """Add a node, or describe one that only arcs have named so far. Returns its position.
+
+        ``capacity`` is the most that its arcs may bring to it.
+        """
+        warn_of_unknown(unknown, ["supply", "balance", "capacity"])
         name = str(name)
         supply = number(supply, f"node {name!r}: the supply")
         if not abs(supply) < rules.LARGEST:
@@ -195,7 +220,10 @@ class Network:
         if balance is not None and balance not in BALANCES:
             raise InputError(unknown_balance(f"node {name!r}", str(balance)))
         code = BALANCES.index(balance) if balance else AT_MOST if supply > 0 else EXACT
-        row = {"supply": supply, "balance": code}
+        limit = math.inf if capacity is None else number(capacity, f"node {name!r}: the capacity")
+        if limit != math.inf:
+            rules.check_node_capacities(np.array([limit]), lambda _: name)
+        row = {"supply": supply, "balance": code, "node_capacity": limit}
         node = self._node_names.find(name)
         if node in self._implied_nodes:
             self._implied_nodes.remove(node)
@@ -223,13 +251,14 @@ class Network:
         integer: bool = False,
         lower_if_open: float = 0.0,
         length: float = 0.0,
+        two_way: bool = False,
         **unknown: Any,
     ) -> int:
         """Add an arc between two named nodes, which are created if new. Returns its position.
 
         ``capacity`` defaults to infinity, and to 0 on an arc with a ``design``.
         """
-        _warn_of_unknown(unknown, [*_ARC_TYPES, "name"])
+        warn_of_unknown(unknown, [*_ARC_TYPES, "name"])
         name = "" if name is None else str(name)
         label = repr(name) if name else f"{tail} -> {head}"
         if capacity is None:
@@ -237,6 +266,7 @@ class Network:
         numbers = (cost, gain, lower, capacity, fixed_cost, per_unit, cost2, lower_if_open, length)
         row = {key: number(value, f"arc {label}: {key}") for key, value in zip(NUMBER_DEFAULTS, numbers, strict=True)}
         row["integer"] = truth(integer, f"arc {label}: integer")
+        row["two_way"] = truth(two_way, f"arc {label}: two_way")
         row["design"] = -1 if design is None else self._design_names.find(design)
         if design is not None and row["design"] < 0:
             raise InputError(
@@ -286,10 +316,49 @@ class Network:
         self.node_index(destination)
         self._commodities[commodity.name] = commodity
 
-    def replace(self, **arrays: Any) -> "Network":
-        """A copy with a new ``supply``, ``balance``, ``integer`` or numeric arc attribute. The rest is shared.
+    def add_constraint(
+        self,
+        name: str,
+        arcs: Mapping[Any, float] | ArrayLike | None = None,
+        designs: Mapping[str, float] | ArrayLike | None = None,
+        *,
+        min: float | None = None,
+        max: float | None = None,
+    ) -> int:
+        """Add the side constraint ``min <= sum of its terms <= max``. Returns its position.
 
-        Give an array, one value for all, or a dict for some arcs or nodes. A new supply leaves the balances alone.
+        ``arcs`` and ``designs`` map some of them to their coefficients, or hold a coefficient for each.
+        """
+        on_arcs = single_row(arcs, name, "arc", self.num_arcs, self.arc_index)
+        on_designs = single_row(designs, name, "design", len(self._designs), self._design_names.require)
+        return self.add_constraints([name], on_arcs, on_designs, min=min, max=max).start
+
+    def add_constraints(
+        self,
+        names: Sequence[Any] | int,
+        arcs: Any = None,
+        designs: Any = None,
+        *,
+        min: ArrayLike | None = None,
+        max: ArrayLike | None = None,
+    ) -> range:
+        """Add many side constraints at once, by their names or their number. Returns their positions.
+
+        ``arcs`` is a tuple of three arrays with an entry for each term: its constraint, counted from 0 among the new
+        ones, its arc's position, and its coefficient. A SciPy sparse matrix will do too. ``designs`` is alike.
+        """
+        first, texts = len(self._constraints), checked_names(names, self._constraints.names)
+        terms = (
+            checked_terms(arcs, texts, "arc", self.num_arcs),
+            checked_terms(designs, texts, "design", len(self._designs)),
+        )
+        self._constraints.extend(texts, *checked_sides(texts, min, max), *terms)
+        return range(first, len(self._constraints))
+
+    def replace(self, **arrays: Any) -> "Network":
+        """A copy with other numbers or flags on its arcs, nodes or constraints. The rest is shared.
+
+        Give an array, one value for all, or a dict for some of them. A new supply leaves the balances alone.
         """
         network = Network()
         for slot in Network.__slots__:
@@ -298,24 +367,30 @@ class Network:
         for name, values in arrays.items():
             if name in NUMBER_DEFAULTS:
                 network._arcs[name] = column(values, self.num_arcs, np.float64, name, copy=True)
-            elif name == "supply":
+            elif name in ("supply", "node_capacity"):
                 network._nodes[name] = column(values, self.num_nodes, np.float64, name, copy=True)
-            elif name == "integer":
+            elif name in ARC_FLAGS:
                 network._arcs[name] = flags(values, self.num_arcs, name, copy=True)
-            elif name != "balance":
+            elif name not in _REPLACEABLE:
                 known = _REPLACEABLE
                 raise InputError(f"{name!r} cannot be replaced. Use {', '.join(known)}." + suggest(name, known))
         if "balance" in arrays:
             network._nodes["balance"] = balance_codes(arrays["balance"], network.supply)
+        if not arrays.keys().isdisjoint(_SIDES):
+            rows = self._constraints
+            sides = checked_sides(rows.names, arrays.get(_SIDES[0], rows.min), arrays.get(_SIDES[1], rows.max))
+            network._constraints = rows.changed(min=sides[0], max=sides[1])
         if arrays:
-            network._check_numbers(arcs=not arrays.keys().isdisjoint(NUMBER_DEFAULTS))
+            network._check_numbers(arcs=not arrays.keys().isdisjoint(_ARC_TYPES))
         return network
 
     def _with_changes(self, name: str, changes: Any) -> Any:
         if not isinstance(changes, Mapping) or name not in _REPLACEABLE:
             return changes
-        values = getattr(self, name).tolist()
-        position = self.node_index if name in ("supply", "balance") else self.arc_index
+        position: Any = self.node_index if name in _OF_NODES else self.arc_index
+        if name in _SIDES:
+            position = self.constraint_index
+        values = (getattr(self._constraints, name[-3:]) if name in _SIDES else getattr(self, name)).tolist()
         for item, value in changes.items():
             values[position(item)] = value
         return values
@@ -333,6 +408,10 @@ class Network:
         return self._nodes["supply"]
 
     @property
+    def node_capacity(self) -> Floats:
+        return self._nodes["node_capacity"]
+
+    @property
     def balance(self) -> NDArray[np.str_]:
         """``exact``, ``at_most`` or ``free`` for each node."""
         return read_only(np.array(BALANCES)[self.balance_codes])
@@ -344,6 +423,10 @@ class Network:
     @property
     def commodities(self) -> tuple[Commodity, ...]:
         return tuple(self._commodities.values())
+
+    @property
+    def constraints(self) -> Constraints:
+        return self._constraints
 
     @property
     def node_names(self) -> Names:
@@ -375,6 +458,10 @@ class Network:
             raise InputError(f"There is no arc {arc!r}. Give a name, or a position below {self.num_arcs}.")
         return int(arc)
 
+    def constraint_index(self, name: Any) -> int:
+        """The position of the side constraint with this name."""
+        return self._constraints.names.require(str(name))
+
     def arc_label(self, arc: int) -> str:
         """The arc's name, or else its ends and position, for people to read."""
         ends = self._node_names[self.tail[arc]], self._node_names[self.head[arc]]
@@ -386,6 +473,7 @@ class Network:
             (len(self._designs), "design", "designs"),
             (len(self._set_names), "equal set", "equal sets"),
             (len(self._commodities), "commodity", "commodities"),
+            (len(self._constraints), "constraint", "constraints"),
         ]
         counts += [extra for extra in extras if extra[0]]
         return f"<Network: {', '.join(f'{n:,} {one if n == 1 else many}' for n, one, many in counts)}>"
@@ -432,6 +520,12 @@ class Network:
         return not (whole or single or distinct(self.switched).any() or distinct(self.integer).any())
 
     @property
+    def free_profits(self) -> list[Design]:
+        """The designs with a negative cost that nothing limits."""
+        held = set(self._constraints.design_terms.item.tolist())
+        return [d for k, d in enumerate(self._designs) if d.cost < 0 and d.max == math.inf and k not in held]
+
+    @property
     def outflow_range(self) -> tuple[Floats, Floats]:
         """The least and the most net outflow of each node."""
         supply, code = self.supply, self.balance_codes
@@ -453,34 +547,10 @@ class Network:
             self._implied_nodes.add(node)
         return node
 
-    def _check_references(self) -> None:
-        for name, count, what in (
-            ("tail", self.num_nodes, "nodes"),
-            ("head", self.num_nodes, "nodes"),
-            ("design", len(self._designs), "designs"),
-            ("equal_set", len(self._set_names), "equal sets"),
-        ):
-            values = distinct(self._arcs[name])
-            if values.max(initial=-1) >= count:
-                arc = int(np.argmax(values >= count))
-                message = f"arc {arc}: {name} is {values[arc]}, but there are only {count} {what}. Count from 0."
-                raise ItemError(message, "arc", arc)
-
     def _check_numbers(self, arcs: bool = True) -> None:
         rules.check_supplies(self.supply, self._node_names.__getitem__)
+        rules.check_node_capacities(self.node_capacity, self._node_names.__getitem__)
         if arcs:
             binary = np.array([*(design.type == "binary" for design in self._designs), False])[distinct(self.design)]
             columns = {name: self._arcs[name] for name in _ARC_TYPES}
             rules.check_arcs(columns | {"binary": np.broadcast_to(binary, self.num_arcs)}, self.arc_label)
-
-
-def _names(names: Sequence[Any] | None, count: int, kind: str) -> Names:
-    if names is None:
-        return Names(kind, range(count))
-    return Names(kind, names if isinstance(names, range) else name_list(names, count, kind))
-
-
-def _warn_of_unknown(unknown: dict[str, Any], known: list[str]) -> None:
-    for name in unknown:
-        message = f"The attribute {name!r} is unknown and was ignored." + suggest(name, known)
-        warnings.warn(message, GflowWarning, stacklevel=3)

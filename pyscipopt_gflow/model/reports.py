@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ class Path:
     """A piece of a flow. ``flows[k]`` enters the arc at position ``arcs[k]``, which leaves ``nodes[k]``.
 
     ``kind`` is ``path`` or ``cycle``. A cycle leaves what it gains or loses at its first node.
-    A negative flow runs against its arc.
+    A negative flow runs against its arc. On a two-way arc, the order of the nodes tells the way.
     """
 
     kind: str
@@ -38,10 +38,19 @@ class Path:
         arcs = [network.arc_index(arc) for arc in arcs]
         if not arcs:
             raise InputError("A path needs at least one arc.")
+        if network.two_way[arcs].any():
+            raise InputError("Path.along cannot tell which way a two_way arc is taken. Use two opposite arcs.")
         amounts = sent * np.cumprod(np.append(1.0, network.gain[arcs]))
         nodes = tuple(network.node_names[node] for node in (network.tail[arcs[0]], *network.head[arcs]))
         cost = float(amounts[:-1] @ network.cost[arcs])
         return cls("path", nodes, tuple(arcs), tuple(amounts[:-1].tolist()), sent, float(amounts[-1]), cost, commodity)
+
+
+class ConstraintValue(NamedTuple):
+    """A side constraint's sum, and what a unit more on its ``min`` and ``max`` would save, if that is known."""
+
+    activity: float
+    price: float | None
 
 
 @dataclass(frozen=True)
@@ -65,7 +74,10 @@ class Check:
 
 @dataclass(frozen=True)
 class Shortfall:
-    """A ``demand``, an exact ``supply`` or an arc's ``lower`` bound or negative ``capacity`` that is missed."""
+    """A ``demand``, an exact ``supply`` or an arc's ``lower`` bound or negative ``capacity`` that is missed.
+
+    It may also be a side constraint's ``constraint_min`` or ``constraint_max``.
+    """
 
     kind: str
     name: str
@@ -80,6 +92,8 @@ class Cause:
 
     Relaxing it by one unit lowers the total shortfall by at most ``relief``. A cause may also be a rule, by its name:
     ``max_arcs``, ``max_length``, ``unsplittable``, ``integer`` or ``lower_if_open``. Its relief is the whole shortfall.
+    Further kinds are ``node_capacity``, ``constraint_min``, ``constraint_max``, ``design_min``, ``design_max`` and
+    ``whole_design``.
     """
 
     kind: str
@@ -103,12 +117,20 @@ _MISSED = {
     "supply": "the exact supply of {required:.6g} at {name} has {amount:.6g} left over",
     "lower": "the lower bound {required:.6g} on {name} is short by {amount:.6g}",
     "capacity": "the capacity {required:.6g} of {name} is passed by {amount:.6g}",
+    "constraint_min": "the min {required:.6g} of constraint {name} is short by {amount:.6g}",
+    "constraint_max": "the max {required:.6g} of constraint {name} is passed by {amount:.6g}",
 }
 _HELD = {
     "capacity": "capacity {value:.6g} of {name}",
     "lower": "lower bound {value:.6g} on {name}",
     "supply": "supply {value:.6g} at {name}",
     "demand": "demand {value:.6g} at {name}",
+    "node_capacity": "capacity {value:.6g} of node {name}",
+    "constraint_min": "min {value:.6g} of constraint {name}",
+    "constraint_max": "max {value:.6g} of constraint {name}",
+    "design_min": "min {value:.6g} of design {name}",
+    "design_max": "max {value:.6g} of design {name}",
+    "whole_design": "whole values of design {name}",
     "max_arcs": "max_arcs {value:.6g} of commodity {name}",
     "max_length": "max_length {value:.6g} of commodity {name}",
     "unsplittable": "single path of the unsplittable commodity {name}",
@@ -121,13 +143,16 @@ _HELD = {
 class Diagnosis:
     """Why a network is infeasible: the least total shortfall, split into conflicts, largest first.
 
-    ``certificate`` holds the node prices that prove it. With no conflicts, the network is feasible by
-    itself, and the fault lies with the rest of the user's model.
+    ``certificate`` holds the node prices that prove it, together with the prices of the node capacities and side
+    constraints, if there are any. With no conflicts, the network is feasible by itself, and the fault lies with the
+    rest of the user's model.
     """
 
     shortfall: float
     conflicts: tuple[Conflict, ...]
     certificate: Floats | None = field(default=None, repr=False, compare=False)
+    node_capacity_prices: Floats | None = field(default=None, repr=False, compare=False)
+    constraint_prices: Floats | None = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         conflicts = [asdict(conflict) for conflict in self.conflicts]
@@ -135,7 +160,7 @@ class Diagnosis:
 
     def __str__(self) -> str:
         if not self.conflicts:
-            return "The network is feasible by itself. Look at the model's own constraints, bounds, budgets and extensions."
+            return "The network is feasible by itself. Look at the model's own constraints, bounds and budgets."
         if not self.conflicts[0].shortfalls:
             causes = self.conflicts[0].causes
             rules = ["the " + _HELD[item.kind].format(**asdict(item)) for item in causes[:6]]

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .arrays import Floats, distinct
 from .errors import InputError, NoSolutionError
 from .network import Network
-from .reports import Check, Diagnosis, Path, Progress
+from .reports import Check, ConstraintValue, Diagnosis, Path, Progress
 
 STATUSES = ("optimal", "infeasible", "unbounded", "time_limit", "gap_limit", "interrupted", "numerical_error")
 
@@ -40,6 +40,12 @@ class Result:
         diagnosis: Diagnosis | None = None,
         statistics: Mapping[str, Any] | None = None,
         paths: Iterable[Path] | None = None,
+        constraint_prices: ArrayLike | None = None,
+        node_capacity_prices: ArrayLike | None = None,
+        backward_flow: ArrayLike | None = None,
+        commodity_backward_flow: ArrayLike | None = None,
+        backward_ray: ArrayLike | None = None,
+        design_ray: ArrayLike | None = None,
     ) -> None:
         if status not in STATUSES:
             raise InputError(f"The status {status!r} is unknown. Use one of {', '.join(STATUSES)}.")
@@ -52,6 +58,12 @@ class Result:
         self.prices = _floats(prices)
         self.capacity_prices = _floats(capacity_prices)
         self.ray = _floats(ray)
+        self.constraint_prices = _floats(constraint_prices)
+        self.node_capacity_prices = _floats(node_capacity_prices)
+        self.backward_flow = _floats(backward_flow)
+        self.commodity_backward_flow = _floats(commodity_backward_flow)
+        self.backward_ray = _floats(backward_ray)
+        self.design_ray = _floats(design_ray)
         self.diagnosis = diagnosis
         self.statistics: dict[str, Any] = dict(statistics or {})
         self.solve_seconds = 0.0
@@ -79,7 +91,7 @@ class Result:
 
     @property
     def flow(self) -> Floats:
-        """What enters each arc at its tail, in the network's order."""
+        """What enters each arc at its tail, or a two-way arc at either end, in the network's order."""
         if self._flow is None:
             hint = " Read result.diagnosis for the cause." if self.diagnosis else ""
             raise NoSolutionError(f"There is no solution to read: the status is {self.status}.{hint}")
@@ -93,7 +105,7 @@ class Result:
     @property
     def flow_at_head(self) -> Floats:
         """What arrives at the head of each arc. CALVIN counts flow this way."""
-        return self.flow * self.network.gain
+        return (self.flow if self.backward_flow is None else self.flow - self.backward_flow) * self.network.gain
 
     def flow_on(self, arc: str | int | tuple[Any, Any]) -> float:
         return float(self.flow[self.network.arc_index(arc)])
@@ -103,6 +115,21 @@ class Result:
         """The value of each design, by name."""
         self.flow  # noqa: B018 - raises if there is no solution
         return self._designs
+
+    @property
+    def constraint_activities(self) -> Floats:
+        """The sum of each side constraint's terms."""
+        levels = np.array([self.designs[design.name] for design in self.network.designs], np.float64)
+        return self.network.constraints.activities(self.flow, levels)[0]
+
+    def constraint(self, name: str) -> ConstraintValue:
+        """The activity and the price of one side constraint. For many, read the arrays."""
+        row, prices = self.network.constraint_index(name), self.constraint_prices
+        return ConstraintValue(float(self.constraint_activities[row]), None if prices is None else float(prices[row]))
+
+    def forget_prices(self) -> None:
+        """For the package itself."""
+        self.prices = self.capacity_prices = self.constraint_prices = self.node_capacity_prices = None
 
     @property
     def opened(self) -> Any:
@@ -185,7 +212,20 @@ class Result:
         if switched:
             which = "with a fixed cost" if switched == np.count_nonzero(self.network.fixed_cost) else "that can close"
             rows.append(("opened", f"{len(self.opened):,} of {switched:,} arcs {which}"))
+        if self.network.constraints:
+            rows.append(("binding", self._binding_constraints()))
         return rows
+
+    def _binding_constraints(self) -> str:
+        rows, activity = self.network.constraints, self.constraint_activities
+        binding = np.flatnonzero(
+            np.isclose(activity, rows.min, 1e-6, 1e-6) | np.isclose(activity, rows.max, 1e-6, 1e-6)
+        )
+        prices = self.constraint_prices
+        if prices is not None:
+            binding = binding[np.argsort(-np.abs(prices[binding]), kind="stable")]
+        shown = [rows.names[k] + ("" if prices is None else f" (price {prices[k]:.6g})") for k in binding[:4]]
+        return f"{len(binding):,} of {len(rows):,} constraints" + (f": {_first(shown, len(binding))}" if shown else "")
 
 
 def _floats(values: ArrayLike | None) -> Floats | None:

@@ -22,8 +22,8 @@ def _kept(arc: Mapping[str, Any]) -> Iterator[tuple[Any, str]]:
     for name in ("cost", "fixed_cost", "cost2"):
         yield abs(arc[name]) < LARGEST, f"{name} is {{{name}:g}}. Give a number below 1e19 in size."
     yield (
-        (arc["gain"] > 0) & (arc["gain"] < LARGEST),
-        "the gain is {gain:g}. Give a positive, finite number: 0.9 loses a tenth of the flow.",
+        (arc["gain"] >= 0) & (arc["gain"] < LARGEST),
+        "the gain is {gain:g}. Give a finite number, 0 or more: 0.9 loses a tenth of the flow.",
     )
     yield (
         abs(arc["lower"]) < LARGEST,
@@ -68,6 +68,10 @@ def _kept(arc: Mapping[str, Any]) -> Iterator[tuple[Any, str]]:
         "lower_if_open needs an arc that is either closed or open. Give it a binary design and no capacity of its "
         "own, or no design.",
     )
+    yield (
+        (arc["two_way"] == 0) | (arc["lower"] >= 0),
+        "it is two_way and has the negative lower bound {lower:g}. Leave that out: the bounds count both ways' flow.",
+    )
 
 
 def check_arc(arc: Mapping[str, float], label: str, index: int) -> None:
@@ -90,6 +94,13 @@ def check_supplies(supply: Floats, name: Callable[[int], str]) -> None:
     if not finite.all():
         node = int(np.argmin(finite))
         raise ItemError(bad_supply(name(node), supply[node]), "node", node)
+
+
+def check_node_capacities(capacity: Floats, name: Callable[[int], str]) -> None:
+    capacity = distinct(capacity)
+    for node in np.flatnonzero(~((capacity >= 0) & (capacity < LARGEST) | (capacity == math.inf)))[:1].tolist():
+        message = f"node {name(node)!r}: the capacity is {capacity[node]:g}. Give 0 or more, or inf for no limit."
+        raise ItemError(message, "node", node)
 
 
 def bad_supply(name: str, supply: float) -> str:

@@ -15,6 +15,7 @@ class Table:
         self._columns = {name: read_only(values) for name, values in columns.items()}
         self._stored = len(next(iter(columns.values())))
         self._pending: list[dict[str, Any]] = []
+        self._blocks: list[dict[str, NDArray[Any]]] = []
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         self._flush()
@@ -31,6 +32,10 @@ class Table:
     def append(self, row: dict[str, Any]) -> None:
         self._pending.append(row)
 
+    def extend(self, columns: dict[str, NDArray[Any]]) -> None:
+        """Add many rows. A table grows either this way or by :meth:`append`."""
+        self._blocks.append(columns)
+
     def overwrite(self, position: int, row: dict[str, Any]) -> None:
         if position >= self._stored:
             self._pending[position - self._stored] = row
@@ -41,10 +46,11 @@ class Table:
             self._columns[name] = read_only(values)
 
     def _flush(self) -> None:
-        if not self._pending:
+        if not self._pending and not self._blocks:
             return
         for name, values in self._columns.items():
             added = np.array([row[name] for row in self._pending], values.dtype)
-            self._columns[name] = read_only(np.concatenate([values, added]))
+            blocks = [block[name].astype(values.dtype, copy=False) for block in self._blocks]
+            self._columns[name] = read_only(np.concatenate([values, added, *blocks]))
         self._stored += len(self._pending)
-        self._pending = []
+        self._pending, self._blocks = [], []

@@ -9,6 +9,7 @@ from pyscipopt import Constraint, Model, Variable
 
 from ..algorithms.designs.flow_bounds import forced_amounts
 from ..algorithms.designs.sizing import Sizing
+from ..algorithms.reductions.expansion import Expansion
 from ..algorithms.rescaling import ordinary_cost
 from ..model.control import Control
 from ..model.errors import InputError, MethodError
@@ -167,7 +168,7 @@ class Attachment:
         """SCIP has found the model infeasible or unbounded, and the network by itself is neither."""
         doubt = None
         feasible = self._master.recorder.status == "undecided" and is_feasible(self._master.formulation.model)
-        if _may_overflow(result.network):
+        if _may_overflow(Expansion(result.network).network):
             doubt = "The objective may reach 1e20, which SCIP takes for infinite. Count the costs in larger units."
         elif feasible is None:
             doubt = "The model is infeasible or unbounded. To learn which, solve it with the objective 0."
@@ -190,7 +191,7 @@ def _drowns_in_penalties(result: Result) -> bool:
     if (result.check and "optimality" in result.check.verified) or not len(cost):
         return False
     return cost.max() > _WIDEST_COSTS * max(
-        ordinary_cost(Sizing(result.network)), cost[result.flow != 0].max(initial=0)
+        ordinary_cost(Sizing(Expansion(result.network).network)), cost[result.flow != 0].max(initial=0)
     )
 
 

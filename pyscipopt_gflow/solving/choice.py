@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..algorithms.reductions.folding import Folding
 from ..algorithms.simplex.engine import suits_simplex
 from ..model.arrays import distinct
 from ..model.errors import MethodError
@@ -10,12 +11,26 @@ from ..model.network import Network
 CANCELING = ("mmcc", "cancel-tighten", "contraction")
 METHODS = ("auto", "price", "compact", "simplex", "value-cuts", *CANCELING)
 STARTS = ("greedy", "simplex", "none")
+WITHOUT_ROWS = ("simplex", "value-cuts", *CANCELING)
+"""The methods that take side constraints only as bounds and equal sets."""
+
+_ARCS_PER_NODE, _ASKING_SHARE = 8, 0.1
+"""Beside side constraints, paths pay off from this density on, unless the constraints ask for flow on more arcs."""
 
 
 def choose(network: Network) -> list[str]:
-    """The methods that ``auto`` tries, in order. A later one runs only if the one before breaks down."""
+    """The methods that ``auto`` tries, in order. A later one runs only if the one before breaks down.
+
+    The network has been expanded.
+    """
     if network.commodities:
         return ["price"] if network.has_path_rules else ["price", "compact"]
+    folding = Folding(network)
+    if folding.obstacle is not None:
+        dense = network.num_arcs >= _ARCS_PER_NODE * network.num_nodes and not network.has_designs and network.is_linear
+        few = len(network.constraints.rewarded_arcs()) <= _ASKING_SHARE * network.num_arcs
+        return ["price", "compact"] if dense and few else ["compact"]
+    network = folding.network
     if not suits_simplex(network) or _first_rule(network):
         return ["compact"]
     if not network.has_designs:
@@ -33,6 +48,18 @@ def _first_rule(network: Network) -> str | None:
         if (values := distinct(getattr(network, rule))).any():
             return f"{rule}, as on arc {network.arc_label(int(np.argmax(values != 0)))}"
     return None
+
+
+def folded_for(network: Network, method: str) -> Folding:
+    """Refuses side constraints that are neither bounds nor equal sets."""
+    folding = Folding(network)
+    if folding.obstacle is not None:
+        raise MethodError(
+            f"{method} does not take side constraints such as {network.constraints.names[folding.obstacle]!r}, only "
+            "bounds and equations of two flows on arcs without designs. Use the method "
+            f"{'price' if network.has_path_rules else 'compact or price'}."
+        )
+    return folding
 
 
 def require_flow_only(network: Network) -> None:

@@ -39,6 +39,7 @@ def stamp(result: Result, method: str, control: Control) -> Result:
 def withdraw(result: Result, check: Check) -> None:
     """Take back what a failed check leaves unproved."""
     result.status, result.bound, result.diagnosis, result.ray = "numerical_error", None, None, None
-    result.prices = result.capacity_prices = None
+    result.forget_prices()
     if not {"feasibility", "cost"} <= set(check.verified):
         result.flow = result.objective = result.commodity_flow = None
+        result.backward_flow = result.commodity_backward_flow = None

@@ -3,14 +3,16 @@
 import numpy as np
 
 from ..algorithms.designs.sizing import Sizing
+from ..algorithms.reductions.expansion import Expansion
 from ..algorithms.simplex.engine import SimplexEngine, suits_simplex
-from ..model.arrays import Floats
+from ..model.constraints import Constraints
 from ..model.control import Control
 from ..model.derived import Derived
 from ..model.designs import Commodity, Design
 from ..model.network import Network
 from ..model.reports import Diagnosis
 from ..model.result import Result
+from ..verify.constraint_diagnosis import diagnose_constraints
 from ..verify.diagnosis import diagnose
 from ..verify.rule_diagnosis import diagnose_limits, diagnose_rules
 
@@ -20,11 +22,25 @@ _LEAST_EFFORT = 5.0
 
 def explain(result: Result, control: Control) -> None:
     """Back up a claim of ``infeasible`` or ``unbounded``. SCIP may not know which it is, so this decides afresh."""
+    result.flow = result.objective = result.bound = result.backward_flow = None
+    result.forget_prices()
+    if result.ray is None:
+        expansion = Expansion(result.network)
+        result.network = expansion.network
+        _explain(result, control, len(expansion.original.constraints))
+        expansion.restore(result)
+
+
+def _explain(result: Result, control: Control, stated: int) -> None:
+    """The first ``stated`` constraints are the user's."""
     network, claimed = result.network, result.status
-    result.flow = result.objective = result.bound = result.prices = result.capacity_prices = None
-    if result.ray is not None:
-        return
-    diagnosis = _diagnosis(network, control)
+    diagnosis = _diagnosis(Derived(network, constraints=Constraints()), control)
+    if network.constraints and isinstance(diagnosis, Diagnosis) and not diagnosis.conflicts:
+        diagnosis = diagnose_constraints(network, lambda elastic: _solve(elastic, control), stated)
+        if diagnosis == "infeasible":  # by the way of a two-way arc, which then has to take the blame
+            diagnosis = diagnose_constraints(
+                network, lambda elastic: _solve(elastic, control), len(network.constraints)
+            )
     if not isinstance(diagnosis, Diagnosis):
         if diagnosis != "time_limit":
             result.status = "numerical_error"
@@ -32,9 +48,8 @@ def explain(result: Result, control: Control) -> None:
     elif diagnosis.conflicts:
         result.status, result.diagnosis = "infeasible", diagnosis
     elif result.self_contained or claimed == "unbounded":
-        result.ray = find_ray(network, control)
-        if result.ray is not None:
-            result.status = "unbounded"
+        if (found := find_ray(network, control)) is not None:
+            result.status, result.ray, result.design_ray = "unbounded", found.ray, found.design_ray
             _note_endless_designs(result)
         elif result.self_contained:
             result.status = "time_limit" if control.expired() else "numerical_error"
@@ -64,13 +79,15 @@ def _diagnosis(network: Network, control: Control) -> Diagnosis | str:
 
 
 def _note_endless_designs(result: Result) -> None:
-    for design in result.network.designs:
-        if design.cost < 0 and design.max == np.inf:
+    free = {design.name for design in result.network.free_profits}
+    for k, design in enumerate(result.network.designs):
+        if design.name in free or (design.cost < 0 and result.design_ray is not None and result.design_ray[k] > 0):
             result.notes.append(f"Design {design.name!r} has a negative cost and no max. Give it one.")
 
 
 def _solve(network: Network, control: Control) -> Result:
-    if network.is_linear and not network.commodities and not network.designs and suits_simplex(network):
+    plain = not (network.commodities or network.designs or network.constraints)
+    if network.is_linear and plain and suits_simplex(network):
         result = SimplexEngine(network).solve(control)
         if result.status != "numerical_error":
             return result
@@ -88,10 +105,11 @@ def searches_without_end(network: Network, control: Control) -> bool:
     return bool(suspect) and find_ray(network, control.silent()) is not None
 
 
-def find_ray(network: Network, control: Control) -> Floats | None:
+def find_ray(network: Network, control: Control) -> Result | None:
     """The cheapest change of at most 1 on each arc that no bound ever stops, if that lowers the cost."""
-    if any(design.cost < 0 and design.max == np.inf for design in network.designs):
-        return np.zeros(network.num_arcs)
+    if network.free_profits:
+        return Result(network, "unbounded", ray=np.zeros(network.num_arcs))
+    rows = network.constraints
     endless = np.array([design.max == np.inf for design in network.designs] + [False])
     cone = Network.from_arrays(
         network.tail,
@@ -104,20 +122,27 @@ def find_ray(network: Network, control: Control) -> Floats | None:
         equal_set=network.equal_set,
         design=np.where(endless[network.design], network.design, -1) if endless.any() else -1,
         per_unit=network.per_unit,
-        designs=[Design(d.name, cost=max(d.cost, 0.0), max=1.0) for d in network.designs if endless.any()],
+        designs=[Design(d.name, cost=d.cost, max=float(d.max == np.inf)) for d in network.designs if endless.any()],
     )
+    if rows:
+        least, most = (np.where(np.isfinite(side), 0.0, side) for side in (rows.min, rows.max))
+        cone.add_constraints(
+            len(rows), rows.arc_terms, rows.design_terms if cone.designs else None, min=least, max=most
+        )
     free = [commodity for commodity in network.commodities if not commodity.path_rules]  # paths end at a demand
     if network.commodities and not free:
-        return None
+        cone = Derived(cone, capacity=0, design=-1)
     for commodity in free:
         cone.add_commodity(
             commodity.name, network.node_index(commodity.origin), network.node_index(commodity.destination), 0
         )
     solved = _solve(cone, control)
-    if (
-        solved.status != "optimal"
-        or not solved.objective
-        or solved.objective > -1e-9 * np.abs(network.cost) @ solved.flow
+    if solved.status != "optimal" or not solved.objective:
+        return None
+    levels = np.array([solved.designs.get(design.name, 0.0) for design in network.designs])
+    if solved.objective > -1e-9 * (
+        np.abs(network.cost) @ solved.flow + levels @ [abs(d.cost) for d in network.designs]
     ):
         return None
-    return np.where(solved.flow > 1e-12, solved.flow, 0.0)
+    ray, levels = (np.where(values > 1e-12, values, 0.0) for values in (solved.flow, levels))
+    return Result(network, "unbounded", ray=ray, design_ray=levels if len(rows.design_terms.item) else None)

@@ -5,13 +5,14 @@ from copy import copy
 
 from numpy.typing import ArrayLike
 
+from ..algorithms.reductions.expansion import Expansion
 from ..algorithms.simplex.engine import SimplexEngine
 from ..model.control import Control
 from ..model.errors import InputError
 from ..model.network import Network
 from ..model.reports import Progress
 from ..model.result import Result
-from .choice import require_flow_only
+from .choice import folded_for, require_flow_only
 from .conclusion import conclude, stamp
 
 
@@ -32,12 +33,17 @@ class NetworkSimplex:
         if not isinstance(network, Network):
             raise InputError(f"NetworkSimplex takes a Network, not {type(network).__name__}.")
         require_flow_only(network)
-        self._engine = SimplexEngine(copy(network), exact=True)
+        self._engine = SimplexEngine(self._reduce(copy(network)), exact=True)
+
+    def _reduce(self, network: Network) -> Network:
+        self._expansion = Expansion(network)
+        self._folding = folded_for(self._expansion.network, "simplex")
+        return self._folding.network
 
     @property
     def network(self) -> Network:
         """The network with all updates so far."""
-        return copy(self._engine.network)
+        return copy(self._expansion.original)
 
     def update(
         self,
@@ -49,7 +55,10 @@ class NetworkSimplex:
     ) -> None:
         """Replace whole arrays, as :meth:`Network.replace` does. Bad numbers are refused and change nothing."""
         given = {"cost": cost, "lower": lower, "capacity": capacity, "supply": supply}
-        self._engine.load(self._engine.network.replace(**{k: v for k, v in given.items() if v is not None}))
+        changed = self._expansion.original.replace(**{k: v for k, v in given.items() if v is not None})
+        network = self._reduce(changed)
+        if not self._folding.is_infeasible:
+            self._engine.load(network)
 
     def solve(
         self,
@@ -61,5 +70,9 @@ class NetworkSimplex:
         """Go on from the last basis, also after a time limit. The arguments are those of :func:`solve`."""
         control = Control(time_limit, progress)
         with control.catching_interrupts():
-            result = conclude(self._engine.solve(control), control, check)
+            crossed = self._folding.is_infeasible
+            result = Result(self._folding.network, "infeasible") if crossed else self._engine.solve(control)
+            result = self._expansion.restore(self._folding.restore(result))
+            self._expansion.straighten(result)
+            result = conclude(result, control, check)
         return stamp(result, "simplex", control)

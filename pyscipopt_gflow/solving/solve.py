@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..algorithms.reductions.expansion import Expansion, first_expanded
 from ..algorithms.simplex.engine import SimplexEngine
 from ..model.control import Control
 from ..model.designs import number
@@ -16,7 +17,7 @@ from ..model.reports import Path, Progress
 from ..model.result import Result
 from ..model.settings import Settings, require_choice
 from ..verify.checker import check_result
-from .choice import CANCELING, METHODS, STARTS, choose, require_flow_only
+from .choice import CANCELING, METHODS, STARTS, WITHOUT_ROWS, choose, folded_for, require_flow_only
 from .conclusion import conclude, stamp
 from .explanation import searches_without_end
 from .ignored import warn_of_ignored
@@ -73,25 +74,44 @@ def solve(
         if not isinstance(settings, Settings | None):
             raise InputError(f"settings is of type {type(settings).__name__}. For {method}, give a Settings object.")
 
+    if not isinstance(start, str | None) and (part := first_expanded(network)):
+        raise MethodError(f"A start of your own cannot follow {part}. Leave it out.")
+
     control = Control(time_limit, progress)
     network, notes = copy(network), []
-    methods = choose(network) if method == "auto" else [method]
+    expansion = Expansion(network, exact=False)
+    methods = choose(expansion.network) if method == "auto" else [method]
     warn_of_ignored(network, methods[0], start, settings)
     with control.catching_interrupts():
-        for chosen in methods:
-            last = chosen == methods[-1]
+        while True:
+            chosen = methods.pop(0)
             try:
-                result = conclude(_run(network, chosen, control, start, gap, settings), control, check)
+                result = expansion.restore(_run_folded(expansion.network, chosen, control, start, gap, settings))
+                expansion.straighten(result)
+                if expansion.is_relaxed and (result.status == "unbounded" or expansion.overfills(result)):
+                    expansion = Expansion(network)
+                    methods = choose(expansion.network) if method == "auto" else [method]
+                    continue
+                result = conclude(result, control, check)
             except MethodError as refusal:
-                if last or network.commodities:
+                if not methods or network.commodities:
                     raise
                 notes.append(f"{chosen} gave way to compact: {str(refusal).partition('. ')[0]}.")
                 continue
-            if result.status != "numerical_error" or last:
+            if result.status != "numerical_error" or not methods:
                 break
             notes.append(f"{chosen} ended with a numerical error, so SCIP solved the compact model instead.")
     result.notes[:0] = notes
     return stamp(result, chosen, control)
+
+
+def _run_folded(network: Network, method: str, control: Control, start: Any, gap: float, settings: Any) -> Result:
+    if method not in WITHOUT_ROWS or not network.constraints:
+        return _run(network, method, control, start, gap, settings)
+    folding = folded_for(network, method)
+    if folding.is_infeasible:
+        return Result(network, "infeasible")
+    return folding.restore(_run(folding.network, method, control, start, gap, settings))
 
 
 def _run(network: Network, method: str, control: Control, start: Any, gap: float, settings: Any) -> Result:

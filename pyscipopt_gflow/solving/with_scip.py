@@ -12,6 +12,7 @@ from ..algorithms.simplex.engine import SimplexEngine, suits_simplex
 from ..model.arrays import Floats, distinct
 from ..model.control import Control
 from ..model.derived import Derived
+from ..model.designs import Design
 from ..model.network import Network
 from ..model.result import Result
 from ..model.settings import Settings
@@ -49,7 +50,7 @@ def solve_with_scip(
             return result
         if result.objective is not None and control.expired():
             result.status, result.objective = "time_limit", result.objective + extra
-            result.prices = result.capacity_prices = None
+            result.forget_prices()
             return result
     return _solve_scaled(network, method, control, start, gap, settings)
 
@@ -121,8 +122,10 @@ def _start_as_result(sizing: Sizing, flow: Floats, result: Result) -> Result:
 
 
 def _polish(result: Result, sizing: Sizing, control: Control) -> None:
-    """Fix all that is whole, and let the simplex find the exact flow, and prices for it."""
-    if result.network.commodities or not suits_simplex(result.network) or result.prices is not None:
+    """Fix all that is whole, and let the simplex or an LP find the exact flow, and prices for it."""
+    if result.network.commodities or result.prices is not None:
+        return
+    if not (suits_simplex(result.network) or result.network.constraints):
         return
     levels = sizing.levels_of(result)
     fixed, network = sizing.fixed_at(levels), result.network
@@ -136,9 +139,15 @@ def _polish(result: Result, sizing: Sizing, control: Control) -> None:
         fixed = Derived(fixed, lower=lower, capacity=capacity)
     if control.expired() or (fixed.lower > fixed.capacity).any():
         return
-    solved = SimplexEngine(fixed).solve(control.silent())
+    if network.constraints:
+        held = [Design(d.name, min=level, max=level) for d, level in zip(network.designs, levels, strict=False)]
+        fixed = Derived(fixed, designs=held, constraints=network.constraints)
+        solved = _solve_scaled(fixed, "compact", control.silent(), "none", 0.0, None)
+    else:
+        solved = SimplexEngine(fixed).solve(control.silent())
     if solved.status == "optimal":
         result.flow, result.prices, result.capacity_prices = solved.flow, solved.prices, solved.capacity_prices
+        result.constraint_prices = solved.constraint_prices
         result.objective = sizing.solution(result.status, solved.flow, levels).objective
 
 

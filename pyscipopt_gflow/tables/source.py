@@ -45,6 +45,11 @@ def located(error: InputError, place: str) -> InputError:
     return InputError(f"{place}: {error}")
 
 
+def is_netcdf(path: Path) -> bool:
+    """Whether it is a regular file in netCDF or HDF5, gzipped or not."""
+    return path.is_file() and Source(path).start.startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05"))
+
+
 class Source:
     """A file that can be read more than once, even if it is a pipe."""
 

@@ -9,6 +9,7 @@ from ..model.reports import Check
 from ..model.result import Result
 from ..model.tolerances import FEASIBILITY, INTEGRALITY, OPTIMALITY, flow_unit
 from .commodities import commodity_problems, has_path_form, routing_problems
+from .constraints import constraint_problems, direction_problems, node_capacity_problems
 from .duality import infeasibility_problems, optimality_problems, ray_problems
 from .path_rules import path_problems
 from .totals import node_totals
@@ -39,11 +40,10 @@ def check_result(network: Network, result: Result, optimality: bool) -> Check:
         findings["feasibility"] = (
             _design_problems(network, levels)
             + _arc_problems(network, result, levels)
-            + (
-                commodity_problems(network, result)
-                if network.commodities
-                else _node_problems(network, result.flow, used)
-            )
+            + (commodity_problems(network, result) if network.commodities else _node_problems(network, result, used))
+            + direction_problems(network, result.flow, result.backward_flow)
+            + node_capacity_problems(network, result.flow, result.backward_flow)
+            + constraint_problems(network, result.flow, levels)
         )
         if network.has_path_rules and not findings["feasibility"]:
             findings["feasibility"] = path_problems(network, result)
@@ -56,9 +56,9 @@ def check_result(network: Network, result: Result, optimality: bool) -> Check:
     elif result.status == "optimal":
         findings["feasibility"] = ["the status is optimal, but there is no flow"]
     if result.diagnosis is not None and result.diagnosis.certificate is not None:
-        findings["infeasibility"] = infeasibility_problems(network, result.diagnosis.certificate)
+        findings["infeasibility"] = infeasibility_problems(network, result.diagnosis)
     if result.ray is not None:
-        findings["ray"] = ray_problems(network, result.ray)
+        findings["ray"] = ray_problems(network, result)
     return Check(
         tuple(claim for claim, problems in findings.items() if not problems),
         tuple(problem for problems in findings.values() for problem in problems),
@@ -72,7 +72,13 @@ def _shape_problems(network: Network, result: Result) -> list[str]:
         ("capacity_prices", result.capacity_prices, network.num_arcs),
         ("ray", result.ray, network.num_arcs),
         ("certificate", result.diagnosis.certificate if result.diagnosis else None, network.num_nodes),
+        ("backward_flow", result.backward_flow, network.num_arcs),
+        ("backward_ray", result.backward_ray, network.num_arcs),
+        ("design_ray", result.design_ray, len(network.designs)),
     ]
+    for source in filter(None, (result, result.diagnosis)):
+        arrays.append(("constraint_prices", source.constraint_prices, len(network.constraints)))
+        arrays.append(("node_capacity_prices", source.node_capacity_prices, network.num_nodes))
     problems = [
         f"{name} must hold {size} finite numbers"
         for name, values, size in arrays
@@ -155,8 +161,8 @@ def _set_problems(network: Network, flow: Floats, unit: float) -> list[str]:
     return [f"the arcs of equal set {network.equal_set_names[k]!r} differ in flow" for k in sets[uneven][:1]]
 
 
-def _node_problems(network: Network, flow: Floats, used: np.ndarray) -> list[str]:
-    outflow, throughput = node_totals(network, used, flow[used])
+def _node_problems(network: Network, result: Result, used: np.ndarray) -> list[str]:
+    outflow, throughput = node_totals(network, used, result.flow[used], result.backward_flow)
     least, most = network.outflow_range
     excess = np.maximum(least - outflow, outflow - most)
     broken = np.flatnonzero(excess > FEASIBILITY * np.maximum(flow_unit(network), throughput))

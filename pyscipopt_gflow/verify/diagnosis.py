@@ -68,7 +68,7 @@ def diagnose(network: Network, solve: Callable[[Network], Result]) -> Diagnosis 
 def _cleaned(network: Network, prices: Floats) -> Floats:
     """Tiny prices are rounding, unless the proof needs them, as it does after a long chain of losses."""
     rounded = np.where(np.abs(prices) > 1e-10 * np.abs(prices).max(initial=0), prices, 0.0)
-    return prices if infeasibility_problems(network, rounded) else rounded
+    return prices if infeasibility_problems(network, Diagnosis(0.0, (), rounded)) else rounded
 
 
 def _causes(network: Network, prices: Floats) -> Iterator[tuple[Cause, tuple[int, int]]]:

@@ -9,8 +9,10 @@ import numpy as np
 
 from ..model.arrays import Floats, chunks
 from ..model.network import Network
+from ..model.reports import Diagnosis
 from ..model.result import Result
 from ..model.tolerances import FEASIBILITY, OPTIMALITY, cost_unit, flow_unit
+from .constraints import Charges, constraint_problems, direction_problems, node_capacity_problems
 from .totals import node_totals
 
 _RAY_TOLERANCE = 1e-9
@@ -22,21 +24,28 @@ def optimality_problems(network: Network, result: Result, levels: Floats, cost: 
     assert prices is not None
     duals = _design_duals(network, result)
     gaps: list[tuple[float, str]] = []
-    sets = _SetTotals(network)
+    sets, charges = _SetTotals(network), Charges.of(network, result)
+    arc_cost, cost_size = network.cost, None
+    if charges is not None:
+        turning = charges.turning(network, prices)
+        arc_cost = network.cost + charges.forward + np.minimum(turning, 0)
+        cost_size = np.abs(network.cost) + charges.sizes(network)
+        gaps += charges.gaps(network, result, levels) + _turning_gaps(network, result, turning)
 
     for part in chunks(network.num_arcs):
         at_tail = prices.take(network.tail[part])
         at_head = prices.take(network.head[part]) * network.gain[part]
-        reduced = network.cost[part] + at_tail - at_head
+        reduced = arc_cost[part] + at_tail - at_head
+        own_size = network.cost[part] if cost_size is None else cost_size[part]
         capacity = network.capacity[part]
         if duals is not None:
             reduced += duals[part]
             capacity = np.where(network.design[part] >= 0, np.inf, capacity)
         if sets.count:
-            sizes = np.abs(network.cost[part]) + np.abs(at_tail) + np.abs(at_head)
+            sizes = np.abs(own_size) + np.abs(at_tail) + np.abs(at_head)
             sets.take_out(part, reduced, sizes, capacity, flow[part])
         at = np.flatnonzero((reduced < 0) | (flow[part] != network.lower[part]))
-        sizes = unit + np.abs(network.cost[part][at]) + np.abs(at_tail[at]) + np.abs(at_head[at])
+        sizes = unit + np.abs(own_size[at]) + np.abs(at_tail[at]) + np.abs(at_head[at])
         gap = _gap(reduced[at], sizes, flow[part][at], network.lower[part][at], capacity[at])
         if len(at):
             gaps.append((gap.sum(), f"arc {network.arc_label(part.start + at[gap.argmax()])}"))
@@ -45,10 +54,10 @@ def optimality_problems(network: Network, result: Result, levels: Floats, cost: 
         gap = _gap(sets.reduced, unit + sets.sizes, sets.flow, sets.lower, sets.capacity)
         gaps.append((gap.sum(), f"equal set {network.equal_set_names[int(gap.argmax())]!r}"))
     if duals is not None:
-        gaps += design_gaps(network, flow, levels, duals, unit)
+        gaps += design_gaps(network, flow, levels, duals, unit, charges)
     if network.num_nodes:
         used = np.flatnonzero(flow != 0)
-        outflow, _ = node_totals(network, used, flow[used])
+        outflow, _ = node_totals(network, used, flow[used], result.backward_flow)
         gap = _gap(-prices, unit + np.abs(prices), outflow, *network.outflow_range)
         gaps.append((gap.sum(), f"node {network.node_names[int(gap.argmax())]!r}"))
 
@@ -56,6 +65,14 @@ def optimality_problems(network: Network, result: Result, levels: Floats, cost: 
     if total <= OPTIMALITY * abs(cost) + 1e-9 * max(size, unit * flow_unit(network)):
         return []
     return [f"the prices leave a duality gap of {total:.3g}, most of it at {max(gaps)[1]}"]
+
+
+def _turning_gaps(network: Network, result: Result, turning: Floats) -> list[tuple[float, str]]:
+    """What flow pays for taking a two-way arc the dearer way."""
+    arcs = np.flatnonzero(network.two_way)
+    backward = 0.0 if result.backward_flow is None else result.backward_flow[arcs]
+    gap = np.abs(turning[arcs] * np.where(turning[arcs] > 0, backward, result.flow[arcs] - backward))
+    return [(gap.sum(), f"arc {network.arc_label(arcs[gap.argmax()])}")] if len(arcs) else []
 
 
 def _gap(reduced: Floats, sizes: Floats, value: Floats, least: Floats, most: Floats) -> Floats:
@@ -75,13 +92,16 @@ def _design_duals(network: Network, result: Result) -> Floats | None:
     return np.where(network.design >= 0, np.maximum(given, 0), 0.0)
 
 
-def design_gaps(network: Network, flow: Floats, levels: Floats, duals: Floats, unit: float) -> list[tuple[float, str]]:
+def design_gaps(
+    network: Network, flow: Floats, levels: Floats, duals: Floats, unit: float, charges: Charges | None
+) -> list[tuple[float, str]]:
     sized = np.flatnonzero(network.design >= 0)
     design, per_unit = network.design[sized], network.per_unit[sized]
     idle = duals[sized] * np.abs(network.capacity[sized] + per_unit * levels[design] - flow[sized])
     earned = np.bincount(design, duals[sized] * per_unit, len(levels))
     cost, least, most = np.array([(d.cost, d.min, d.max) for d in network.designs]).T
-    gap = _gap(cost - earned, unit + np.abs(cost) + earned, levels, least, most)
+    charge = 0.0 if charges is None else charges.designs
+    gap = _gap(cost + charge - earned, unit + np.abs(cost) + np.abs(charge) + earned, levels, least, most)
     gap += np.bincount(design, idle, len(levels))
     return [(gap.sum(), f"design {network.designs[gap.argmax()].name!r}")]
 
@@ -115,22 +135,48 @@ def _widest_capacity(network: Network) -> Floats:
     return network.capacity + network.per_unit * np.where(network.per_unit > 0, most[network.design], 0.0)
 
 
-def infeasibility_problems(network: Network, prices: Floats) -> list[str]:
+def infeasibility_problems(network: Network, proof: Diagnosis) -> list[str]:
     """At no cost every flow is worth 0, so prices whose bound is positive prove that there is no flow."""
-    capacity = _widest_capacity(network)
-    sets = _SetTotals(network)
+    prices, capacity, charges = proof.certificate, _widest_capacity(network), Charges.of(network, proof)
+    assert prices is not None
+    sets, crossed = _SetTotals(network), (network.lower > capacity).any()
     terms = [_least(-prices, np.zeros(len(prices)), *network.outflow_range)]
+    cost = size = np.broadcast_to(0.0, network.num_arcs)
+    if charges is not None:
+        cost, size = charges.forward + np.minimum(charges.turning(network, prices), 0), charges.sizes(network)
+        limits = charges.limits(network)
+        terms.append((-float(limits.sum()), float(np.abs(limits).sum())))
+        if charges.designs.any():
+            reduced = cost + prices[network.tail] - prices[network.head] * network.gain
+            capacity, term = _with_charged_designs(network, reduced, charges.designs, capacity)
+            terms.append(term)
     for part in chunks(network.num_arcs):
         at_tail, at_head = prices[network.tail[part]], prices[network.head[part]] * network.gain[part]
-        reduced, sizes = at_tail - at_head, np.abs(at_tail) + np.abs(at_head)
+        reduced, sizes = cost[part] + at_tail - at_head, size[part] + np.abs(at_tail) + np.abs(at_head)
         if sets.count:
             sets.take_out(part, reduced, sizes, capacity[part], reduced)
         terms.append(_least(reduced, sizes, network.lower[part], capacity[part]))
     terms.append(_least(sets.reduced, sets.sizes, sets.lower, sets.capacity))
-    if (network.lower > capacity).any() or (sets.lower > sets.capacity).any():
+    if crossed or (sets.lower > sets.capacity).any():
         return []
-    bound, size = np.sum(terms, axis=0)
-    return [] if bound > 1e-12 * size else ["the certificate does not prove that the network is infeasible"]
+    bound, total = np.sum(terms, axis=0)
+    return [] if bound > 1e-12 * total else ["the certificate does not prove that the network is infeasible"]
+
+
+def _with_charged_designs(
+    network: Network, reduced: Floats, charge: Floats, capacity: Floats
+) -> tuple[Floats, tuple[float, float]]:
+    """A charged design answers for the capacity that it buys. Returns the other capacity, and the designs' term."""
+    sized = np.flatnonzero((network.design >= 0) & (network.per_unit > 0))
+    least, most = np.array([(d.min, d.max) for d in network.designs]).T
+    whole = np.array([d.type != "continuous" for d in network.designs])
+    np.maximum.at(least, network.design[sized], (network.lower - network.capacity)[sized] / network.per_unit[sized])
+    sized = sized[(charge != 0)[network.design[sized]] & (network.equal_set[sized] < 0)]
+    earned = np.bincount(network.design[sized], (np.maximum(-reduced, 0) * network.per_unit)[sized], len(charge))
+    capacity = np.array(capacity)
+    capacity[sized] = network.capacity[sized]
+    least, most = np.where(whole, np.ceil(least - 1e-9), least), np.where(whole, np.floor(most), most)
+    return capacity, _least(charge - earned, np.abs(charge) + earned, least, most)
 
 
 def _least(reduced: Floats, sizes: Floats, least: Floats, most: Floats) -> tuple[float, float]:
@@ -139,14 +185,16 @@ def _least(reduced: Floats, sizes: Floats, least: Floats, most: Floats) -> tuple
     return float(terms.sum()), float(np.abs(terms).sum())
 
 
-def ray_problems(network: Network, ray: Floats) -> list[str]:
+def ray_problems(network: Network, result: Result) -> list[str]:
     """A ray can be added to any flow without end, and lowers its cost."""
+    ray, backward = result.ray, result.backward_ray
+    assert ray is not None
     arcs = np.flatnonzero(ray)
     flow = ray[arcs]
-    problems = []
+    problems = direction_problems(network, ray, backward) + node_capacity_problems(network, ray, backward, as_ray=True)
     if (flow < 0).any() or np.isfinite(_widest_capacity(network)[arcs]).any():
         problems.append("the ray runs into the bound of an arc")
-    outflow, throughput = node_totals(network, arcs, flow)
+    outflow, throughput = node_totals(network, arcs, flow, backward)
     origins = [network.node_index(commodity.origin) for commodity in network.commodities]
     outflow[origins] = np.minimum(outflow[origins], 0)  # an origin sends any amount
     if ((np.abs(outflow) > _RAY_TOLERANCE * throughput) & (network.balance != "free")).any():
@@ -158,8 +206,13 @@ def ray_problems(network: Network, ray: Floats) -> list[str]:
     sized = arcs[(network.design[arcs] >= 0) & (network.per_unit[arcs] > 0)]
     growth = np.zeros(len(network.designs))
     np.maximum.at(growth, network.design[sized], ray[sized] / network.per_unit[sized])
+    if result.design_ray is not None:
+        endless = np.array([design.max == np.inf for design in network.designs], bool)
+        if (result.design_ray < growth * (1 - FEASIBILITY)).any() or (result.design_ray[~endless] > 0).any():
+            problems.append("the designs do not follow the ray")
+        growth = result.design_ray
+    problems += [f"on the ray, {text}" for text in constraint_problems(network, ray, growth, as_ray=True)]
     terms = np.append(network.cost[arcs] * flow, growth * [design.cost for design in network.designs])
-    pays_for_itself = any(design.cost < 0 and design.max == np.inf for design in network.designs)
-    if not (pays_for_itself or terms.sum() < -1e-12 * np.abs(terms).sum()):
+    if not (network.free_profits or terms.sum() < -1e-12 * np.abs(terms).sum()):
         problems.append("the ray does not lower the cost")
     return problems

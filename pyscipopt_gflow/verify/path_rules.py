@@ -19,7 +19,7 @@ def path_problems(network: Network, result: Result) -> list[str]:
     paths, problems, unit = defaultdict(list), [], flow_unit(network)
     for path in result.paths:
         paths[path.commodity].append(path)
-    for commodity, flow in zip(network.commodities, result.commodity_flow, strict=True):
+    for layer, (commodity, flow) in enumerate(zip(network.commodities, result.commodity_flow, strict=True)):
         if not commodity.path_rules:
             continue
         who, own = f"commodity {commodity.name!r}", paths[commodity.name]
@@ -27,11 +27,15 @@ def path_problems(network: Network, result: Result) -> list[str]:
         if broken:
             problems.append(f"{who} has a path that {broken}")
             continue
-        total = np.zeros(network.num_arcs)
+        total, turned = np.zeros((2, network.num_arcs))
         for path in own:
             arcs = list(path.arcs)
-            total[arcs] += path.sent * np.cumprod(np.append(1.0, network.gain[arcs[:-1]]))
-        for arc in np.flatnonzero(~(np.abs(total - flow) <= FEASIBILITY * np.maximum(unit, flow)))[:1]:
+            amounts = path.sent * np.cumprod(np.append(1.0, network.gain[arcs[:-1]]))
+            total[arcs] += amounts
+            turned[arcs] += amounts * (network.tail[arcs] != _nodes(network, commodity, arcs)[:-1])
+        backward = 0.0 if result.commodity_backward_flow is None else result.commodity_backward_flow[layer]
+        error = np.maximum(np.abs(total - flow), np.abs(turned - backward))
+        for arc in np.flatnonzero(~(error <= FEASIBILITY * np.maximum(unit, flow)))[:1]:
             problems.append(f"the paths of {who} do not add up to its flow on arc {network.arc_label(arc)}")
         routes = {path.arcs for path in own if path.sent > 0}
         if commodity.unsplittable and len(routes) > 1:
@@ -39,12 +43,21 @@ def path_problems(network: Network, result: Result) -> list[str]:
     return problems[:3]
 
 
+def _nodes(network: Network, commodity: Commodity, arcs: list[int]) -> list[int]:
+    """Where a path is after each arc, and -1 once an arc does not join up."""
+    nodes = [network.node_index(commodity.origin)]
+    for arc in arcs:
+        tail, head = int(network.tail[arc]), int(network.head[arc])
+        nodes.append(head if nodes[-1] == tail else tail if nodes[-1] == head and network.two_way[arc] else -1)
+    return nodes
+
+
 def _broken_rule(network: Network, commodity: Commodity, path: Path) -> str | None:
     arcs = np.array(path.arcs)
     if not len(arcs) or arcs.dtype.kind not in "iu" or arcs.min() < 0 or arcs.max() >= network.num_arcs:
         return "names no arc, or one that does not exist"
-    nodes = [network.node_index(commodity.origin), *network.head[arcs].tolist()]
-    if (network.tail[arcs] != nodes[:-1]).any() or nodes[-1] != network.node_index(commodity.destination):
+    nodes = _nodes(network, commodity, arcs.tolist())
+    if nodes[-1] != network.node_index(commodity.destination):
         return "does not lead from its origin to its destination"
     if len(set(nodes)) < len(nodes):
         return "visits a node twice"

@@ -13,7 +13,7 @@ from collections import Counter
 from multiprocessing.connection import wait
 
 import pyscipopt_gflow.solving.attachment  # noqa: F401 - loaded once, before the processes fork
-from tests.differential import path_rules, units, user_models
+from tests.differential import path_rules, side_constraints, units, user_models
 from tests.differential.verdict import TIME_LIMIT
 
 FAULTS = ("wrong", "error", "crash", "hang")
@@ -64,6 +64,7 @@ def main():
     parser.add_argument("--models", type=int, default=0, help="how many user models")
     parser.add_argument("--networks", type=int, default=0, help="how many rescaled or big-M networks")
     parser.add_argument("--rules", type=int, default=0, help="how many networks with rules, by themselves and attached")
+    parser.add_argument("--constraints", type=int, default=0, help="the same, with side constraints")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     options, failed = parser.parse_args(), False
@@ -72,6 +73,8 @@ def main():
         ("networks", units.run, options.networks),
         ("networks with rules", path_rules.by_itself, options.rules),
         ("models with rules", path_rules.in_a_model, options.rules),
+        ("networks with constraints", side_constraints.by_itself, options.constraints),
+        ("models with constraints", side_constraints.in_a_model, options.constraints),
     ):
         counts = Counter()
         for seed, outcome, details in outcomes(run, range(options.first, options.first + count), options.jobs):

@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from tests.differential import path_rules, units, user_models
+from tests.differential import path_rules, side_constraints, units, user_models
 
 BATCH = 50
 
@@ -26,6 +26,14 @@ def test_against_enumerated_paths(run, first):
     outcomes = Counter(run(seed) for seed in range(first, first + BATCH))
     assert outcomes["optimal"] > BATCH / 2
     assert outcomes["optimal"] + outcomes["infeasible"] >= BATCH - 1
+
+
+@pytest.mark.parametrize("first", range(0, 200, BATCH))
+@pytest.mark.parametrize("run", [side_constraints.by_itself, side_constraints.in_a_model])
+def test_side_constraints_against_highs(run, first):
+    outcomes = Counter(run(seed) for seed in range(first, first + BATCH))
+    assert outcomes["optimal"] > BATCH / 3
+    assert outcomes["numerical_error"] <= 1
 
 
 @pytest.mark.parametrize(

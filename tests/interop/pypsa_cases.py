@@ -89,3 +89,85 @@ def random_system(seed):
             limit = {"type": "operational_limit", "carrier_attribute": "bio", "sense": "<="}
             n.add("GlobalConstraint", "harvest", constant=rng.uniform(0, 3) * steps, **limit)
     return n
+
+
+def mixed_system(seed):
+    """A random system with all that takes side constraints or equal sets, and sometimes with scenarios."""
+    n, rng = random_system(seed), np.random.default_rng([seed, 1])
+    steps, stochastic = len(n.snapshots), rng.random() < 0.25
+
+    def value(low, high):
+        return rng.uniform(low, high, steps) if steps > 1 and rng.random() < 0.5 else rng.uniform(low, high)
+
+    def some(chance=0.4, **attributes):
+        return {key: item for key, item in attributes.items() if rng.random() < chance}
+
+    def now_and_then(low, high):
+        return np.where(rng.random(steps) < 0.4, rng.uniform(low, high, steps), np.nan) if steps > 1 else low
+
+    def size(nominal="p_nom"):
+        if rng.random() < 0.5:
+            return {nominal: rng.uniform(6, 15)}
+        limits = some(0.15, **{f"{nominal}_set": 8.0, f"{nominal}_mod": 4.0})
+        return {nominal: 5.0, f"{nominal}_extendable": True, f"{nominal}_max": 30, "capital_cost": rng.uniform(1, 9), **limits}
+
+    def ramps():
+        return some(ramp_limit_up=value(0.1, 0.6), ramp_limit_down=value(0.1, 0.6), p_init=1.0, ramp_limit_start_up=0.1)
+
+    def delay(suffix):
+        fits = n.snapshot_weightings.generators.sum() > 2
+        return some(0.4 * fits, **{f"delay{suffix}": rng.integers(1, 3), f"cyclic_delay{suffix}": False})
+
+    with quiet_pypsa():
+        if steps > 1 and rng.random() < 0.15:
+            n.snapshot_weightings.loc[1, "stores"] = 0.0
+        n.c.buses.static.loc[["north", "south"], "v_nom"] = 380.0
+        added = ["east", "west", "dc1", "dc2", "air"]
+        n.add("Bus", added, v_nom=[380, 220, 320, 320, 1], carrier=["AC", "AC", "DC", "DC", "air"])
+        n.add("Carrier", ["air", "dac"], co2_emissions=[-0.05, -0.3])
+        n.add("Generator", added, suffix=" shed", bus=added, p_nom=100, marginal_cost=rng.uniform(200, 300, 5))
+        n.add("Generator", added, suffix=" dump", bus=added, p_nom=100, sign=-1, marginal_cost=rng.uniform(1, 4, 5))
+        for bus in ("east", "west", "dc2"):
+            n.add("Load", bus, bus=bus, p_set=value(1, 8))
+        pairs = [("north", "south"), ("south", "east"), ("east", "north"), ("north", "east"), ("dc1", "dc2"), ("dc2", "dc1")]
+        for k, (bus0, bus1) in enumerate(pairs):
+            line = some(0.25, type="Al/St 240/40 4-bundle 380.0", num_parallel=2, s_max_pu=value(0.5, 1), v_ang_max=0.03)
+            numbers = {"x": rng.uniform(5, 30), "r": rng.uniform(1, 5), "length": rng.uniform(20, 90)}
+            n.add("Line", f"line{k}", bus0=bus0, bus1=bus1, **numbers, **line, **size("s_nom"), **some(0.05, active=False))
+        for k, bus in enumerate(["east", "south"]):
+            shifter = {"phase_shift_min": -0.05, "phase_shift_max": 0.05} if rng.random() < 0.3 else {}
+            taps = some(0.3, tap_ratio=1.05, phase_shift=value(-0.02, 0.02), v_ang_max=0.1)
+            n.add("Transformer", f"step{k}", bus0=bus, bus1="west", x=rng.uniform(1, 3) * 1e-3, **taps, **shifter, **size("s_nom"))
+
+        plant = some(p_min_pu=value(0, 0.4), p_set=now_and_then(2.5, 4)) if rng.random() < 0.5 else ramps()
+        n.add("Generator", "nuclear", bus="east", carrier="coal", marginal_cost=value(1, 20), **plant, **size())
+        n.add("Generator", "capture", bus="west", carrier="dac", marginal_cost=value(30, 90), **size(), **some(e_sum_max=9))
+        n.add("Generator", "slow", bus="west", marginal_cost=value(5, 50), min_up_time=3, **ramps(), **size())
+        ports = {"bus2": "heat", "efficiency2": value(0.2, 0.5), "bus3": "air", "efficiency3": value(-0.3, 0.3)}
+        link = some(p_min_pu=value(-0.5, 0), marginal_cost=value(0, 3)) | delay("") | delay(2) | ramps()
+        n.add("Link", "chp", bus0="north", bus1="dc1", efficiency=value(0.3, 0.5), **ports, **link, **size())
+        link = some(0.2, p_min_pu=0.1, p_set=now_and_then(3, 4))
+        n.add("Link", "hvdc", bus0="east", bus1="dc1", carrier="DC", length=50, efficiency=value(-0.2, 1), **link, **size())
+        rates = {"rate0": value(-2, -1), "rate1": value(0.5, 1), "bus2": "air", "rate2": value(-0.4, 0.2)}
+        n.add("Process", "works", bus0="south", bus1="heat", **rates, **delay(0), **delay(1), **ramps(), **size())
+        store = some(0.3, sign=0.5, e_initial=3.0, e_min_pu=value(0, 0.1), e_set=now_and_then(2, 3), marginal_cost=0.3)
+        n.add("Store", "sky", bus="air", **store, **some(0.15, p_set=now_and_then(0, 0.1)), **size("e_nom"))
+        unit = some(0.15, sign=0.8, p_store_set=now_and_then(0, 0.3), state_of_charge_set=now_and_then(3, 4))
+        n.add("StorageUnit", "pile", bus="east", carrier="coal", state_of_charge_initial=4, **unit, **size())
+
+        # PyPSA cannot give global constraints with scenarios their prices, but it solves with them.
+        limits = {
+            "volume": ("transmission_volume_expansion_limit", "AC, DC", rng.uniform(1500, 4000)),
+            "spending": ("transmission_expansion_cost_limit", "AC", rng.uniform(100, 300)),
+            "mining": ("operational_limit", "coal", rng.uniform(8, 20) * steps),
+            "second co2": ("primary_energy", "co2_emissions", rng.uniform(3, 7) * steps),
+            **({} if stochastic else {"sites": ("tech_capacity_expansion_limit", "coal", rng.uniform(12, 30))}),
+        }
+        for name, (kind, carrier, most) in some(**limits).items():
+            n.add("GlobalConstraint", name, type=kind, carrier_attribute=carrier, sense="<=", constant=most)
+        if stochastic:
+            n.set_scenarios({"dry": 0.3, "wet": 0.7})
+            n.c.generators.static.loc[("dry", "north shed"), "marginal_cost"] = 40.0
+            n.c.generators.static.loc[("wet", "wind"), "capital_cost"] = 11.0
+            n.c.loads.static.loc[("wet", "east"), "sign"] = -1.4
+    return n

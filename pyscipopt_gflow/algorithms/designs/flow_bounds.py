@@ -41,8 +41,10 @@ def _most_on_simple_paths(network: Network) -> float:
 
 
 def has_optimal_bounds(network: Network) -> bool:
-    """Whether :func:`optimal_bounds` holds. Its argument takes flow away, which rules on arcs and paths can forbid."""
+    """Whether :func:`optimal_bounds` holds. Its argument takes flow away, which rules and constraints can forbid."""
     if distinct(network.integer).any() or distinct(network.lower_if_open).any():
+        return False
+    if len(network.constraints.rewarded_arcs()):
         return False
     held = distinct(network.cost).min(initial=0) < 0 or network.equal_set_names or distinct(network.lower).any()
     return not (held and network.has_path_rules)
@@ -93,9 +95,14 @@ def forced_amounts(network: Network) -> Floats:
     least, most = network.outflow_range
     ends = np.append(-most[most < 0], [commodity.demand for commodity in network.commodities])
     lower, capacity = distinct(network.lower), distinct(network.capacity)
-    return np.concatenate(
+    amounts = np.concatenate(
         [ends[ends > 0] if ends.any() else least[least > 0], lower[lower > 0], -capacity[capacity < 0]]
     )
+    if len(amounts) or not network.constraints:
+        return amounts
+    rows = network.constraints
+    missed, largest = np.maximum(rows.min, -rows.max), rows.largest(rows.arc_terms)
+    return missed[(missed > 0) & (largest > 0)] / largest[(missed > 0) & (largest > 0)]
 
 
 def _commodity_demand(network: Network) -> Floats:

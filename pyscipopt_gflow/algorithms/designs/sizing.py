@@ -2,10 +2,12 @@
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ...model.arrays import Flags, Floats, Ints, distinct, median
+from ...model.constraints import Constraints
 from ...model.derived import Derived
 from ...model.network import Network
 from ...model.result import Result
@@ -110,15 +112,16 @@ class Sizing:
         return self.base + np.where(level != 0, self.per_unit, 0.0) * np.where(self.per_unit > 0, level, 0.0)
 
     def fixed_at(self, levels: Floats, cost: Floats | None = None) -> Network:
-        """The flow problem at these levels, without ``lower_if_open`` and ``integer``.
+        """The flow problem at these levels, without ``lower_if_open``, ``integer`` and side constraints.
 
         A capacity of it may lie below its lower bound.
         """
-        network, changes = self.network, {} if cost is None else {"cost": cost}
+        network = self.network
+        changes: dict[str, Any] = {"constraints": Constraints()} | ({} if cost is None else {"cost": cost})
         if len(self.arcs):
             changes["capacity"] = np.array(network.capacity)
             changes["capacity"][self.arcs] = self.sized_capacity(levels)
-        return Derived(network, designs=(), design=-1, fixed_cost=0, lower_if_open=0, integer=False, **changes)  # type: ignore[arg-type]
+        return Derived(network, designs=(), design=-1, fixed_cost=0, lower_if_open=0, integer=False, **changes)
 
     def sloped_cost(self) -> Floats:
         """Arc costs with each design's cost spread over the capacity that it buys."""

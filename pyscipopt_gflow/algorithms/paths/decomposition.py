@@ -60,22 +60,36 @@ def _admissible(layout: Layout, paths: Columns) -> Flags:
 
 
 def paths_of(result: Result) -> tuple[Path, ...]:
-    network = result.network
+    return tuple(
+        path for layer in range(len(result.network.commodities) or 1) for path in paths_of_layer(result, layer)
+    )
+
+
+def paths_of_layer(result: Result, layer: int) -> list[Path]:
+    """The paths and cycles of one commodity, or of the whole flow in a network without them."""
+    network, turned = result.network, result.commodity_backward_flow
     if result.commodity_flow is None:
-        return tuple(paths_in(network, result.flow, None))
-    pairs = zip(network.commodities, result.commodity_flow, strict=True)
-    return tuple(path for commodity, flow in pairs for path in paths_in(network, flow, commodity.name))
+        return _paths_in(network, result.flow, result.backward_flow, None)
+    name = network.commodities[layer].name
+    return _paths_in(network, result.commodity_flow[layer], None if turned is None else turned[layer], name)
 
 
-def paths_in(network: Network, flow: Floats, commodity: str | None) -> list[Path]:
-    """The paths and cycles of one commodity's flow."""
-    arcs = np.flatnonzero(flow != 0)
-    backward, gain = flow[arcs] < 0, network.gain[arcs]
+def _paths_in(network: Network, flow: Floats, turned: Floats | None, commodity: str | None) -> list[Path]:
+    """``turned`` is the part of the flow that takes two-way arcs from head to tail."""
+    if turned is not None:
+        flow = np.append(flow - turned, turned)
+    places = np.flatnonzero(flow != 0)
+    arcs, flow = places % max(network.num_arcs, 1), flow[places]
+    negative, dead = flow < 0, network.gain[arcs] == 0
+    backward, gain = negative | (places >= network.num_arcs), np.where(dead, 1.0, network.gain[arcs])
     tail = np.where(backward, network.head[arcs], network.tail[arcs])
     head = np.where(backward, network.tail[arcs], network.head[arcs])
-    to_arc_flow = np.where(backward, -1 / gain, 1.0)
-    gain = np.where(backward, 1 / gain, gain)
-    cycles, paths = _decompose(tail, head, gain, flow[arcs] / to_arc_flow, network.num_nodes)
+    to_arc_flow = np.where(negative, -1 / gain, 1.0)
+    gain = np.where(negative, 1 / gain, gain)
+    # The head of an arc with a gain of 0 sees none of its flow, which ends or begins in a spare node.
+    ends = np.where(dead & negative, network.num_nodes, tail), np.where(dead & ~negative, network.num_nodes + 1, head)
+    cycles, paths = _decompose(*ends, gain, flow / to_arc_flow, network.num_nodes + 2)
+    sent, gain = ~(dead & negative), np.where(dead & ~negative, 0.0, gain)
 
     names = np.empty(network.num_nodes, object)
     for node in np.union1d(tail, head).tolist():
@@ -91,7 +105,7 @@ def paths_in(network: Network, flow: Floats, commodity: str | None) -> list[Path
                     (names[tail[used[0]]], *names[head[used]].tolist()),
                     tuple(arcs[used].tolist()),
                     tuple(flows.tolist()),
-                    sent=float(amount[first]),
+                    sent=float(amount[first] * sent[used[0]]),
                     delivered=float(amount[last - 1] * gain[used[-1]]),
                     cost=float(flows @ network.cost[arcs[used]]),
                     commodity=commodity,

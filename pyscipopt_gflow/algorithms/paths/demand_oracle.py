@@ -72,7 +72,7 @@ class DemandOracle:
             found = self._search_all(self._costs(prices, unit), keep)
         except TooManyLabels:
             raise NotConverged(
-                "Pricing met too many paths to compare. Lower max_arcs, or force or reward flow on fewer arcs of cycles."
+                "Pricing met too many paths to compare. Lower max_arcs, or force or reward flow on fewer cycles."
             ) from None
         return replace(found, labels=self._labelling.labels_made - made) if self._labelling else found
 

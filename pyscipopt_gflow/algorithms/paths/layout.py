@@ -52,10 +52,11 @@ class Layout:
         self._entered[network.head] = self._left[network.tail] = True
         self._reversible = bool(distinct(network.lower).min(initial=0) < 0) and not network.commodities
 
-        # Shortest paths cannot price these: the arcs that pay, that must carry flow, or that are tied to others.
+        # Shortest paths cannot price these: the arcs that pay, that must carry flow, that are tied to others,
+        # or that help to meet a side constraint.
         bound = self.explicit | (distinct(network.cost) < 0) | (distinct(network.lower) != 0)
         bound |= distinct(network.equal_set) >= 0
-        bound[sizing.arcs[sizing.base < 0]] = True
+        bound[sizing.arcs[sizing.base < 0]] = bound[network.constraints.rewarded_arcs()] = True
         self.give_variables(np.flatnonzero(bound))
         self.forcing: Flags = bound
         """The arcs that can ask for flow by themselves."""

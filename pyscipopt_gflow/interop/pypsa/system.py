@@ -9,7 +9,7 @@ import numpy as np
 
 from ...model.arrays import Floats
 from ...model.errors import InputError
-from .schema import KINDS
+from .schema import KINDS, base_name
 
 _FLAGS = {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0": False}
 
@@ -20,25 +20,37 @@ def is_blank(value: Any) -> bool:
 
 @dataclass
 class Component:
-    """One row of a PyPSA table, with its time series. An absent or empty value is the default."""
+    """One row of a PyPSA table, with its time series. An absent value is the default.
+
+    So is a missing number, unless it is ``strict``: PyPSA fills in the gaps of a file, but not those of a live table.
+    """
 
     kind: str
     name: str
     steps: int
     static: dict[str, Any]
     varying: dict[str, Floats] = field(default_factory=dict)
+    strict: bool = False
 
     def __str__(self) -> str:
         return f"{KINDS[self.kind].title if self.kind in KINDS else self.kind} {self.name!r}"
 
+    def _default(self, attribute: str) -> Any:
+        return KINDS[self.kind].modelled[base_name(self.kind, attribute)]
+
     def text(self, attribute: str) -> str:
-        value = self.static.get(attribute, "")
-        missing = not value if isinstance(value, str) else is_blank(value)
-        return str(KINDS[self.kind].modelled[attribute] if missing else value)
+        value = self.static.get(attribute)
+        if isinstance(value, str) or not is_blank(value):
+            return str(value)
+        return str(self._default(attribute))
 
     def flag(self, attribute: str, default: bool = False) -> bool:
         value = self.static.get(attribute)
+        if value is True or value is False:
+            return value
         if is_blank(value):
+            if default and attribute in self.static:
+                raise InputError(f"{self}: {attribute} is empty, which PyPSA may read as False. Give True or False.")
             return default
         word = str(value).strip().lower()
         if word not in _FLAGS:
@@ -47,8 +59,13 @@ class Component:
 
     def number(self, attribute: str, default: float | None = None) -> float:
         value = self.static.get(attribute)
-        if is_blank(value):
-            return KINDS[self.kind].modelled[attribute] if default is None else default
+        if isinstance(value, float) and value == value:
+            return value
+        if value is None or is_blank(value):
+            usual = self._default(attribute) if default is None else default
+            if self.strict and default is None and attribute in self.static and usual == usual:
+                raise InputError(f"{self}: {attribute} is {value}. Give a number, such as the default {usual:g}.")
+            return float(usual)
         try:
             return float(value)  # type: ignore[arg-type]
         except (TypeError, ValueError):
@@ -60,9 +77,15 @@ class Component:
         self.demand(np.isfinite(values), attribute, "Give a finite number", values)
         return values
 
+    def optional(self, attribute: str) -> Floats | None:
+        """A series with NaN where it is not set, or None if it is set nowhere."""
+        if attribute not in self.varying and math.isnan(self.number(attribute)):
+            return None
+        return self.varying[attribute] if attribute in self.varying else np.full(self.steps, self.number(attribute))
+
     def demand(self, holds: Any, attribute: str, remedy: str, values: Floats | None = None) -> None:
         """Refuse the first snapshot in which a condition on an attribute fails."""
-        if not np.all(holds):
+        if holds is not True and not np.all(holds):
             step = int(np.argmin(holds))
             value = self.number(attribute) if values is None else values[step]
             where = f" in snapshot {step}" if attribute in self.varying else ""
@@ -77,13 +100,15 @@ class Component:
 
 @dataclass
 class System:
-    """The snapshots and components of a PyPSA network.
+    """The snapshots and components of a PyPSA network, or of one of its scenarios.
 
     ``obstacles`` are the reasons, found while reading, why this is not a flow problem.
     """
 
     snapshots: list[Any]
     weightings: dict[str, Floats]
+    scenario: str | None = None
+    probability: float = 1.0
     components: dict[str, list[Component]] = field(default_factory=dict)
     obstacles: list[str] = field(default_factory=list)
 

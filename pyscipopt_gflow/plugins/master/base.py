@@ -52,7 +52,7 @@ class BaseMaster(ABC, Generic[Copy]):
         result.notes += error.args if isinstance(error, NotConverged) else ()
         result.notes += self._remarks(status)
         result.statistics |= self.run.counters.of(formulation.method)
-        return result if formulation.units is None else formulation.units.restore(result)
+        return formulation.expansion.restore(result if formulation.units is None else formulation.units.restore(result))
 
     @abstractmethod
     def own_bound(self) -> float | None:

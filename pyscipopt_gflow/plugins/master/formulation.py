@@ -9,6 +9,7 @@ from pyscipopt import SCIP_STAGE, Model, Variable
 from pyscipopt.scip import Solution
 
 from ...algorithms.designs.sizing import Sizing
+from ...algorithms.reductions.expansion import Expansion, first_expanded
 from ...algorithms.rescaling import Rescaling, ordinary_cost
 from ...model.arrays import Floats
 from ...model.errors import InputError, MethodError, suggest
@@ -24,7 +25,8 @@ _AS_STATED = 1000
 
 
 class Formulation:
-    """``network`` is in the units that SCIP sees. In a user's model, ``units`` leads back to the user's.
+    """``network`` is in the units that SCIP sees. In a user's model, ``units`` leads back to the user's,
+    and then ``expansion`` to the network as it was given.
 
     ``designs`` are the variables of the levels of ``sizing``. ``shared`` says that the rest of the model may have a
     part in the network's solution, so that its own prices prove nothing.
@@ -48,7 +50,10 @@ class Formulation:
         self._given = dict(given or {})
         self._check_given(network)
         _require_method_takes(network, method)
-        self.units = None if owns_model else Rescaling(copy(network), keep_objective=True)
+        self.expansion = Expansion(network if owns_model else copy(network))
+        network = self.expansion.network
+        _require_method_takes_constraints(network, method)
+        self.units = None if owns_model else Rescaling(network, keep_objective=True)
         self.network = network if self.units is None else self.units.network
         self.flow_factor = 1.0 if self.units is None else self.units.flow
         self.settings = settings or Settings()
@@ -66,7 +71,7 @@ class Formulation:
     def design(self, name: str) -> Variable:
         """The user's variable for a design, or for the binary of the arc with this name."""
         self.shared = True
-        network, sizing = self.network, self.sizing
+        network, sizing = self.expansion.original, self.sizing
         position = network.design_names.find(name) if isinstance(name, str) else -1
         if position < 0 and len(sizing.charged):
             if isinstance(name, str) and network.arc_names.find(name) < 0:
@@ -122,6 +127,11 @@ class Formulation:
         if self.model.getStage() != SCIP_STAGE.PROBLEM:
             raise InputError("The model is being solved, or has been. Call model.freeTransform() before changing it.")
 
+    def require_unexpanded(self, subject: str) -> None:
+        """Refuse what would show a user's code the arcs that stand for other parts."""
+        if part := first_expanded(self.expansion.original):
+            raise MethodError(f"{subject} cannot follow {part}. State those as ordinary arcs and side constraints.")
+
     def _level_factor(self, design: int) -> float:
         return 1.0 if self.units is None or design >= len(self.units.level) else float(self.units.level[design])
 
@@ -168,6 +178,14 @@ def _require_method_takes(network: Network, method: str) -> None:
             raise MethodError(
                 f"value-cuts does not take {rule}, as on arc {network.arc_label(arc)}. Use the method price or compact."
             )
+
+
+def _require_method_takes_constraints(network: Network, method: str) -> None:
+    if method == "value-cuts" and network.constraints:
+        raise MethodError(
+            f"value-cuts does not take side constraints, such as {network.constraints.names[0]!r}. "
+            "Use the method compact or price."
+        )
 
 
 def _no_design(name: object, network: Network) -> str:

@@ -19,12 +19,14 @@ from ..safety.purchases import Purchases
 from . import budgets
 from .flow_rows import FlowRows
 from .formulation import Formulation
+from .side_rows import SideRows
 
 
 class PathFormulation(Formulation):
     """``layout`` says which arcs and nodes have variables and rows, and ``rows`` holds those.
 
-    ``purchases`` are the variables on the right of capacity rows. ``form`` is ``any`` unless the caller has needs.
+    ``purchases`` are the variables on the right of capacity rows, and ``sides`` the rows of the side constraints.
+    ``form`` is ``any`` unless the caller has needs.
     """
 
     def __init__(
@@ -37,6 +39,8 @@ class PathFormulation(Formulation):
         control: Control | None,
     ) -> None:
         super().__init__(model, network, given, settings, "compact" if form == "compact" else "price", bool(control))
+        if form in ("end_to_end", "simple"):
+            self.require_unexpanded("An oracle, rows or branching of your own")
         linked = bool(self.sizing.integer.any()) and self.settings.linking_rows
         self.layout = Layout(self.network, self.sizing, "linked" if form == "any" and linked else form)
         self.purchases = Purchases(model, self.prefix, self.sizing, self.designs)
@@ -46,14 +50,15 @@ class PathFormulation(Formulation):
         self._flows_are_free = True
         self._wants_cut_sets = linked and self.layout.end_to_end and not self.layout.generates
         self.rows = FlowRows(self, self.layout, self.purchases, control)
+        self.sides = SideRows(self, self.layout, self.rows, control)
         if self.layout.extended:  # the user's code can ask for any flow
             self.shared = True
             self._expect_rewards()
 
     def arc(self, arc: Arc) -> Variable:
         """The user's variable for the flow on an arc."""
-        position, unsolved = self.network.arc_index(arc), self.model.getStage() == SCIP_STAGE.PROBLEM
-        label = self.network.arc_label(position)
+        position, unsolved = self.expansion.original.arc_index(arc), self.model.getStage() == SCIP_STAGE.PROBLEM
+        label = self.expansion.original.arc_label(position)
         if not self.layout.has_variable[position] and not unsolved:
             raise InputError(
                 f"arc {label} has no variable, and the solve has begun. Ask for it before the solve, read its flow "
@@ -69,7 +74,8 @@ class PathFormulation(Formulation):
 
     def add_budget(self, weights: ArrayLike | Mapping[Any, float], limit: Any) -> Constraint:
         self.require_problem_stage()
-        weights, slack = budgets.weights_of(self.network, weights) / self.flow_factor, budgets.slack_of(limit)
+        weights, slack = budgets.weights_of(self.expansion.original, weights), budgets.slack_of(limit)
+        weights = self.expansion.padded(weights) / self.flow_factor
         self.shared = True
         if (weights < 0).any():
             self._expect_rewards()
@@ -87,6 +93,7 @@ class PathFormulation(Formulation):
             self.require_problem_stage()
             self.cost.close_group()
             self.rows.add(arcs)
+            self.sides.enter(arcs[self.layout.explicit[arcs]])
             for budget in self.budgets:
                 if budget.row.ptr():
                     self._enter_in(budget, arcs[self.layout.explicit[arcs]])

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from pyscipopt import Constraint, Model, Variable
 from pyscipopt.scip import Solution
 
-from ...algorithms.paths.decomposition import paths_in
+from ...algorithms.paths.decomposition import paths_of_layer
 from ...algorithms.paths.layout import Form
 from ...model.arrays import Floats, Ints, sums
 from ...model.control import Control
@@ -95,6 +95,7 @@ class Master(BaseMaster[Flows]):
     def add_start(self, start: ArrayLike | Iterable[Path]) -> None:
         """Begin each solve with the paths of a flow, or with these paths, and try them as a solution."""
         formulation = self.formulation
+        formulation.require_unexpanded("A start of your own")
         self.lp.starts.append(start_offer(formulation.layout, start, formulation.flow_factor, self.oracle is None))
 
     def own_bound(self) -> float | None:
@@ -174,8 +175,7 @@ class Master(BaseMaster[Flows]):
             path = pool.path(column, float(values[column]), network)
             paths[path.commodity].append(path)
         for layer in np.flatnonzero(layout.may_circle).tolist():
-            assert result.commodity_flow is not None
-            paths[names[layer]] = paths_in(network, result.commodity_flow[layer], names[layer])
+            paths[names[layer]] = paths_of_layer(result, layer)
         return [path for own in paths.values() for path in own]
 
     def _costs_more(self, result: Result, counted: float, levels: Floats) -> bool:

@@ -100,7 +100,7 @@ class Pool:
         return sums(arcs % max(self._layout.arcs, 1), amounts, self._layout.arcs)
 
     def path(self, column: int, value: float, network: Network) -> Path:
-        """A column at some value, with the costs of this network. One that goes round a cycle has the kind ``cycle``."""
+        """A column at some value, with the costs of this network. One that has a cycle is of the kind ``cycle``."""
         layout, (_, arc, amount), span = self._layout, self.entries(), self._span(column)
         _, sent, delivered, shape = (values[column] for values in self._columns.arrays())
         arcs, flows = arc[span] % layout.arcs, amount[span] * value

@@ -8,6 +8,7 @@ from ...algorithms.duals import capacity_prices
 from ...algorithms.equal_sets import EqualSets
 from ...algorithms.paths.layout import Layout
 from ...model.arrays import Floats, Ints, sums
+from ...model.derived import Derived
 from ...model.network import Network
 from ...model.result import Result
 from .path_formulation import PathFormulation
@@ -21,13 +22,18 @@ def add_prices(result: Result, formulation: PathFormulation, lp: RestrictedLP, l
     if formulation.method == "compact" and formulation.model.getStage() == SCIP_STAGE.SOLVED:
         node_prices = sums(*_negated_duals(formulation, formulation.rows.balances), len(layout.terminal))
         arcs, duals = _negated_duals(formulation, formulation.rows.sizes)
+        side = _negated_duals(formulation, dict(enumerate(formulation.sides.rows)))[1]
     elif lp.last_duals is not None:
+        side = lp.last_duals.side
         arcs, duals = capacity_duals(formulation, lp)
         # On a coupled arc with room left, the dual is that of a user's row or of an equal set.
         duals[layout.coupled[arcs] & (result.flow[arcs] < fixed.capacity[arcs] * (1 - 1e-7))] = 0.0
         arcs, duals = np.append(arcs, lp.size_duals[0]), np.append(duals, lp.size_duals[1])
     else:
         return
+    if network.constraints:
+        result.constraint_prices = formulation.sides.prices(side)
+        fixed = Derived(fixed, cost=network.cost + _charges(formulation, side))
     if node_prices is None:
         result.capacity_prices = np.zeros(layout.arcs)
     elif network.commodities:
@@ -43,11 +49,16 @@ def add_prices(result: Result, formulation: PathFormulation, lp: RestrictedLP, l
 def capacity_duals(formulation: PathFormulation, lp: RestrictedLP) -> tuple[Ints, Floats]:
     """The arcs that columns run on and that have a row, and what the last round charged on them beyond their cost."""
     assert lp.last_duals is not None
-    lazy, beyond = (
-        lp.last_duals.lazy[0],
-        lp.last_duals.coupling - (formulation.network.cost * ~formulation.rows.loose)[lp.coupled],
-    )
+    lazy, cost = lp.last_duals.lazy[0], formulation.network.cost * ~formulation.rows.loose
+    if formulation.network.constraints:
+        cost = cost + _charges(formulation, lp.last_duals.side) * formulation.layout.forcing
+    beyond = lp.last_duals.coupling - cost[lp.coupled]
     return np.append(lp.capacity.keys[: len(lazy)], lp.coupled), np.append(lazy, np.maximum(beyond, 0.0))
+
+
+def _charges(formulation: PathFormulation, side: Floats) -> Floats:
+    network = formulation.network
+    return network.constraints.charges(formulation.sides.prices(side), network.num_arcs, len(network.designs))[0]
 
 
 def _negated_duals(formulation: PathFormulation, rows: dict[int, Constraint]) -> tuple[Ints, Floats]:

@@ -77,6 +77,7 @@ class RestrictedLP:
             node: transformed(row) for node, row in rows.balances.items() if rows.modifiable[node % layout.nodes]
         }
         self._budgets = [transformed(budget.row) for budget in formulation.budgets]
+        self._sides = {k: transformed(formulation.sides.rows[k]) for k in formulation.sides.open.tolist()}
         self._couplings = {arc: transformed(row) for arc, row in rows.couplings.items()}
         self.nodes = np.array(list(self._balances), np.intp)
         self.coupled = np.array(list(self._couplings), np.intp)
@@ -126,6 +127,8 @@ class RestrictedLP:
             weight = columns.total(budget.weights[columns.base_arc])
             for k in np.flatnonzero(weight).tolist():
                 model.addConsCoeff(row, variables[k], weight[k])
+        for k, column, value in formulation.sides.entries(columns):
+            model.addConsCoeff(self._sides[k], variables[column], value)
         for entry in np.flatnonzero(formulation.layout.coupled[columns.base_arc]).tolist():
             row = self._couplings[int(columns.base_arc[entry])]
             model.addConsCoeff(row, variables[columns.column[entry]], columns.amount[entry])
@@ -156,10 +159,11 @@ class RestrictedLP:
         for prices in (node, coupling):
             prices[(prices < 0) & (prices > -1e-12 * np.abs(node).max(initial=0))] = 0.0
         budget = np.maximum([-read(row) for row in self._budgets], 0.0)
+        side = np.array([-read(row) for row in self._sides.values()], np.float64)
         lazy = tuple(family.duals(farkas) for family in self.families)
         if farkas:
-            return RowDuals(node, budget, coupling, lazy, weight=0.0)
-        self.last_duals = RowDuals(node, budget, coupling, lazy, value=self._model.getLPObjVal())
+            return RowDuals(node, budget, coupling, side, lazy, weight=0.0)
+        self.last_duals = RowDuals(node, budget, coupling, side, lazy, value=self._model.getLPObjVal())
         return self.last_duals
 
     def keep_prices(self, node_prices: Floats | None) -> None:
@@ -178,6 +182,8 @@ class RestrictedLP:
         for price, budget in zip(duals.budget, self._formulation.budgets, strict=True):
             if price:
                 cost = cost + price * budget.weights
+        if duals.side.any():
+            cost = cost + self._formulation.sides.charges(duals.side)
         if len(self.coupled):
             cost = cost + np.bincount(self.coupled, duals.coupling, len(cost))
         prices = Prices(duals.node, cost)

@@ -56,11 +56,13 @@ def sink_of(formulation: PathFormulation, demand: object) -> int:
 
 def columns_of(formulation: PathFormulation, lp: RestrictedLP, values: Floats) -> tuple[Path, ...]:
     """All columns, at these values for the first of them and at 0 for the rest."""
+    formulation.require_unexpanded("Columns")
     amounts = np.append(np.maximum(values, 0), np.zeros(len(lp.pool)))[: len(lp.pool)] / formulation.flow_factor
     return tuple(lp.pool.path(k, amount, as_attached(formulation)) for k, amount in enumerate(amounts.tolist()))
 
 
 def duals_of(formulation: PathFormulation, lp: RestrictedLP) -> Duals:
+    formulation.require_unexpanded("The duals of a round")
     duals, layout, factor = lp.last_duals, formulation.layout, formulation.flow_factor
     if duals is None:
         raise NoSolutionError(
@@ -73,6 +75,8 @@ def duals_of(formulation: PathFormulation, lp: RestrictedLP) -> Duals:
     arcs, values = capacity_duals(formulation, lp)
     capacity[arcs] = factor * values
     rows: dict[str, float] = {}
+    prices_of_rows = formulation.sides.prices(duals.side).tolist()
+    rows.update(zip(formulation.network.constraints.names, prices_of_rows, strict=True))
     for row, dual in zip(lp.stated.stated, duals.lazy[1].tolist(), strict=False):
         if row.name:
             rows[row.name] = rows.get(row.name, 0.0) + dual * row.scale

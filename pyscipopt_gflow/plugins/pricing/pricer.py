@@ -173,7 +173,9 @@ class PathPricer(Pricer):
 
     def _restore_feasibility(self, duals: RowDuals) -> None:
         lp, layout, as_published = self._lp, self._formulation.layout, self._formulation.settings.one_path_per_demand
-        size = float(max(np.abs(part).max(initial=0) for part in (duals.node, duals.coupling, *duals.lazy[1:2])))
+        size = float(
+            max(np.abs(part).max(initial=0) for part in (duals.node, duals.coupling, duals.side, *duals.lazy[1:2]))
+        )
         # Of all the paths that break the proof, cheap ones are the most use afterwards.
         tilted = duals if as_published else dataclasses.replace(duals, weight=1e-4 * size / self._largest_cost)
         columns = self._search(tilted, duals, size).columns
