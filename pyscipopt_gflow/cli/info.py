@@ -45,6 +45,9 @@ def _facts(network: Network) -> dict[str, Any]:
         "fixed_cost_arcs": int(np.count_nonzero(network.fixed_cost)),
         "integer_arcs": int(np.count_nonzero(network.integer)),
         "lower_if_open_arcs": int(np.count_nonzero(network.lower_if_open)),
+        "two_way_arcs": int(np.count_nonzero(network.two_way)),
+        "zero_gain_arcs": int(np.count_nonzero(network.gain == 0)),
+        "node_capacities": int(np.isfinite(network.node_capacity).sum()),
         "cost2_arcs": int(np.count_nonzero(network.cost2)),
         "designs": len(network.designs),
         "integer_designs": sum(design.type != "continuous" for design in network.designs),
@@ -53,6 +56,8 @@ def _facts(network: Network) -> dict[str, Any]:
         "unsplittable": sum(commodity.unsplittable for commodity in network.commodities),
         "with_max_arcs": sum(commodity.max_arcs is not None for commodity in network.commodities),
         "with_max_length": sum(commodity.max_length is not None for commodity in network.commodities),
+        "constraints": len(network.constraints),
+        "terms": len(network.constraints.arc_terms.item) + len(network.constraints.design_terms.item),
     }
 
 

@@ -16,6 +16,8 @@ MOST_COLUMNS = 20_000_000
 _UNSAFE = re.compile(r"[^A-Za-z0-9]+")
 
 Terms = dict[int, float]
+Sums = dict[int, Terms]
+"""The terms of a row for each node or constraint. Whatever is missing starts empty, or at 0."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,7 +69,7 @@ class Program:
 
 
 def compact_program(network: Network) -> Program:
-    """Build the compact model. Its first columns are the arcs, in order."""
+    """Build the compact model. Its first columns are the arcs, in order, and then the designs."""
     _refuse(network)
     program = Program()
     upper = np.where(network.design >= 0, np.inf, network.capacity)
@@ -83,11 +85,20 @@ def compact_program(network: Network) -> Program:
         program.add_column(_name("x", arc, name), *numbers)
     _add_designs(program, network)
     _add_equal_sets(program, network)
+    inflow: Sums = _sums()
     if network.commodities:
-        _add_commodities(program, network)
+        _add_commodities(program, network, inflow)
     else:
-        _add_balances(program, network, "node", 0, *network.outflow_range)
+        _add_balances(program, network, "node", _add_ways(program, network, "", 0, inflow), *network.outflow_range)
+    for node in np.flatnonzero(network.node_capacity < np.inf).tolist():
+        name = _name("into", node, network.node_names[node])
+        program.add_row(name, inflow[node], -math.inf, float(network.node_capacity[node]))
+    _add_constraints(program, network)
     return program
+
+
+def _sums() -> Sums:
+    return defaultdict(lambda: defaultdict(float))
 
 
 def _name(prefix: str, position: int, name: str) -> str:
@@ -102,7 +113,8 @@ def _refuse(network: Network) -> None:
                 f"commodity {commodity.name!r} has the path rule {commodity.path_rules[0]}, and the compact model "
                 "has no paths. Solve with the method price, or leave the rule out to export a relaxation."
             )
-    columns = network.num_arcs * (1 + len(network.commodities))
+    layers = len(network.commodities)
+    columns = network.num_arcs * (1 + layers) + int(np.count_nonzero(network.two_way)) * max(layers, 1)
     if columns > MOST_COLUMNS:
         raise MethodError(f"The compact model has {columns:,} columns, and export writes at most {MOST_COLUMNS:,}.")
     for arc in np.flatnonzero(network.switched & (network.capacity == np.inf))[:1]:
@@ -143,7 +155,7 @@ def _add_equal_sets(program: Program, network: Network) -> None:
             program.add_row(f"same{arc}", {leader: 1.0, arc: -1.0}, 0.0, 0.0)
 
 
-def _add_commodities(program: Program, network: Network) -> None:
+def _add_commodities(program: Program, network: Network, inflow: Sums) -> None:
     firsts = []
     for position, commodity in enumerate(network.commodities):
         firsts.append(len(program.columns))
@@ -153,18 +165,47 @@ def _add_commodities(program: Program, network: Network) -> None:
         destination = network.node_index(commodity.destination)
         least[destination] = most[destination] = -commodity.demand
         most[network.node_index(commodity.origin)] = np.inf
-        _add_balances(program, network, f"k{position}_node", firsts[-1], least, most)
+        outflow = _add_ways(program, network, f"{position}_", firsts[-1], inflow)
+        _add_balances(program, network, f"k{position}_node", outflow, least, most)
     for arc in range(network.num_arcs):
         program.add_row(f"sum{arc}", {arc: -1.0, **{first + arc: 1.0 for first in firsts}}, 0.0, 0.0)
 
 
+def _add_ways(program: Program, network: Network, layer: str, first: int, inflow: Sums) -> Sums:
+    """Each node's net outflow in the layer whose columns start at ``first``. What arrives is added to ``inflow``.
+
+    A two-way arc gets a column for the part of its flow that runs backward.
+    """
+    outflow, limited = _sums(), (network.node_capacity < np.inf).tolist()
+
+    def carry(column: int, sign: float, start: int, end: int, gain: float) -> None:
+        outflow[start][column] += sign
+        outflow[end][column] -= sign * gain
+        if limited[end]:
+            inflow[end][column] += sign * gain
+
+    arcs = (values.tolist() for values in (network.tail, network.head, network.gain, network.two_way))
+    for arc, (tail, head, gain, two_way) in enumerate(zip(*arcs, strict=True)):
+        carry(first + arc, 1.0, tail, head, gain)
+        if two_way and tail != head:
+            backward = program.add_column(f"back{layer}{arc}", 0.0, 0.0, math.inf)
+            program.add_row(f"way{layer}{arc}", {backward: 1.0, first + arc: -1.0}, -math.inf, 0.0)
+            carry(backward, -1.0, tail, head, gain)
+            carry(backward, 1.0, head, tail, gain)
+    return outflow
+
+
+def _add_constraints(program: Program, network: Network) -> None:
+    rows, sums = network.constraints, _sums()
+    for terms, first in ((rows.arc_terms, 0), (rows.design_terms, network.num_arcs)):
+        for row, item, coefficient in zip(*(values.tolist() for values in terms), strict=True):
+            sums[row][first + item] = coefficient
+    for row, name in enumerate(rows.names):
+        program.add_row(_name("side", row, name), sums[row], float(rows.min[row]), float(rows.max[row]))
+
+
 def _add_balances(
-    program: Program, network: Network, prefix: str, first: int, least: np.ndarray, most: np.ndarray
+    program: Program, network: Network, prefix: str, outflow: Sums, least: np.ndarray, most: np.ndarray
 ) -> None:
-    outflow: dict[int, Terms] = defaultdict(dict)
-    arcs = zip(network.tail.tolist(), network.head.tolist(), network.gain.tolist(), strict=True)
-    for column, (tail, head, gain) in enumerate(arcs, first):
-        outflow[tail][column] = 1.0
-        outflow[head][column] = (tail == head) - gain
     for node, name in enumerate(network.node_names):
         program.add_row(_name(prefix, node, name), outflow[node], float(least[node]), float(most[node]))

@@ -1,5 +1,6 @@
 """scipy.sparse matrices, with a row for each tail and a column for each head."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.arrays import Floats, Ints
-from ..model.errors import InputError
+from ..model.errors import GflowWarning, InputError
 from ..model.network import Network
 from ..model.optional import require
 from ..model.result import Result
+from ..tables.writing import has_node_capacities, has_two_way_arcs
 from .subjects import bought_capacity, unpack
 
 
@@ -23,6 +25,8 @@ def from_scipy(
     supply: ArrayLike | None = None,
     balance: ArrayLike | None = None,
     node_names: Sequence[Any] | None = None,
+    two_way: Any = False,
+    node_capacity: ArrayLike = np.inf,
 ) -> Network:
     """A network from square sparse matrices. Each arc attribute is a matrix, or one number for all arcs.
 
@@ -30,7 +34,8 @@ def from_scipy(
     that order, and a repeated entry is a parallel arc. Otherwise the arcs are the union, sorted by tail and head.
     """
     sparse = require("scipy.sparse", "scipy")
-    arcs = {"cost": cost, "gain": gain, "lower": lower, "capacity": capacity}
+    arcs = {"cost": cost, "gain": gain, "lower": lower, "capacity": capacity, "two_way": two_way}
+    blocked = any(sparse.issparse(value) and value.format == "bsr" for value in arcs.values())
     matrices = {name: value.tocoo() for name, value in arcs.items() if sparse.issparse(value)}
     for name in arcs.keys() - matrices.keys():
         if np.ndim(arcs[name]):
@@ -47,19 +52,41 @@ def from_scipy(
         arcs |= {name: _spread(name, cells[name], matrix.data, pattern, size) for name, matrix in matrices.items()}
     tail, head = np.divmod(pattern, max(size, 1))
     names = range(size) if node_names is None else node_names
-    return Network.from_arrays(tail, head, supply=supply, balance=balance, node_names=names, **arcs)
+    network = Network.from_arrays(
+        tail, head, supply=supply, balance=balance, node_names=names, node_capacity=node_capacity, **arcs
+    )
+    _warn_of_padding(network, [arcs[name] for name in matrices], blocked)
+    return network
+
+
+def _warn_of_padding(network: Network, entries: list[Floats], blocked: bool) -> None:
+    """Warn of zeros that only fill blocks. Once the format is no longer BSR, loops of zeros give them away."""
+    zeros = np.flatnonzero(np.logical_and.reduce([values == 0 for values in entries]))
+    if len(zeros) and (blocked or (network.tail[zeros] == network.head[zeros]).any()):
+        warnings.warn(
+            f"{len(zeros):,} stored zeros, such as ({network.tail[zeros[0]]}, {network.head[zeros[0]]}), became arcs. "
+            "If they are padding, as sparse.kron leaves it, convert with tocsr() and call eliminate_zeros().",
+            GflowWarning,
+            stacklevel=3,
+        )
 
 
 def to_scipy(subject: Network | Result) -> dict[str, Any]:
     """The arguments of :func:`from_scipy`, with a ``coo_array`` for each arc attribute, in the order of the arcs.
 
-    A result adds ``flow``, and its ``capacity`` includes what the designs bought.
+    A result adds ``flow`` and any ``backward_flow``, and its ``capacity`` includes what the designs bought.
     """
     sparse = require("scipy.sparse", "scipy")
     network, result = unpack(subject)
     arcs = {name: getattr(network, name) for name in ("cost", "gain", "lower", "capacity")}
+    if has_two_way_arcs(network):
+        arcs["two_way"] = network.two_way
     if result is not None:
         arcs |= {"capacity": bought_capacity(result), "flow": result.flow}
+        if result.backward_flow is not None:
+            arcs["backward_flow"] = result.backward_flow
+    elif network.constraints:
+        raise InputError("Matrices cannot hold side constraints. Use to_pandas.")
     elif network.has_designs or network.integer.any() or network.equal_set_names or network.commodities:
         raise InputError(
             "Matrices cannot hold designs, fixed costs, integer arcs, lower_if_open, equal sets or commodities. "
@@ -69,6 +96,8 @@ def to_scipy(subject: Network | Result) -> dict[str, Any]:
     ends = (network.tail, network.head)
     matrices = {name: sparse.coo_array((values, ends), shape=shape, copy=True) for name, values in arcs.items()}
     nodes = {"supply": network.supply.copy(), "balance": network.balance.copy(), "node_names": list(network.node_names)}
+    if has_node_capacities(network):
+        nodes["node_capacity"] = network.node_capacity.copy()
     return matrices | nodes
 
 

@@ -6,6 +6,7 @@ from ..model.arrays import Floats
 from ..model.errors import InputError
 from ..model.network import Network
 from ..model.result import Result
+from ..tables.node_flows import node_flows
 
 
 def unpack(subject: Network | Result) -> tuple[Network, Result | None]:
@@ -18,9 +19,8 @@ def unpack(subject: Network | Result) -> tuple[Network, Result | None]:
 
 
 def net_outflow(result: Result) -> Floats:
-    network = result.network
-    sent = np.bincount(network.tail, result.flow, network.num_nodes)
-    return (sent - np.bincount(network.head, result.flow_at_head, network.num_nodes)).astype(np.float64)
+    sent, received = node_flows(result)
+    return sent - received
 
 
 def bought_capacity(result: Result) -> Floats:

@@ -13,18 +13,21 @@ from ..model.reports import Diagnosis
 from ..model.result import STATUSES, Result
 from ..tables.delimited import read_table
 from ..tables.headers import Layout
-from ..tables.reading import positions_of
+from ..tables.references import positions_of
 from ..tables.sheet import Sheet
 from ..tables.writing import arc_ends
-from .results import FORMAT_VERSION, SUMMARY, load_summary
+from .results import CONSTRAINTS, FORMAT_VERSION, SUMMARY, load_summary
 from .saved_paths import read_paths
 
 _FLOWS = Layout(
-    ("tail", "head", "flow"), ("tail", "head", "name"), ("flow", "flow_at_head", "capacity_price", "opened")
+    ("tail", "head", "flow"),
+    ("tail", "head", "name"),
+    ("flow", "backward_flow", "flow_at_head", "capacity_price", "opened"),
 )
-_PRICES = Layout(("node", "price"), ("node",), ("supply", "outflow", "inflow", "price"))
+_PRICES = Layout(("node", "price"), ("node",), ("supply", "outflow", "inflow", "price", "capacity", "capacity_price"))
+_CONSTRAINTS = Layout(("constraint", "price"), ("constraint",), ("activity", "min", "max", "price"))
 _DESIGNS = Layout(("design", "value"), ("design",), ("value", "total_cost"))
-_SPARSE = Layout(("arc", "tail", "head", "flow"), ("commodity", "tail", "head"), ("arc", "flow"))
+_SPARSE = Layout(("arc", "tail", "head", "flow"), ("commodity", "tail", "head"), ("arc", "flow", "backward_flow"))
 
 
 def read_result(network: Network, folder: Path) -> Result:
@@ -35,10 +38,9 @@ def read_result(network: Network, folder: Path) -> Result:
     if (folder / "flows.csv").exists():
         claims |= _solution(network, folder)
     if (folder / "certificate.csv").exists():
-        claims["diagnosis"] = Diagnosis(np.nan, (), _prices(network, folder / "certificate.csv"))
+        claims["diagnosis"] = _certificate(network, folder)
     if (folder / "ray.csv").exists():
-        sheet, arcs = _sparse(network, folder / "ray.csv")
-        claims["ray"] = np.bincount(arcs, sheet.numbers("flow", None), network.num_arcs)
+        claims |= _ray(network, folder)
     return Result(network, **claims)
 
 
@@ -58,17 +60,18 @@ def _solution(network: Network, folder: Path) -> dict[str, Any]:
     flows = read_table(folder / "flows.csv", _FLOWS)
     _match(folder / "flows.csv", flows, arc_ends(network), "arcs")
     solution: dict[str, Any] = {"flow": flows.numbers("flow", None)}
+    if "backward_flow" in flows:
+        solution["backward_flow"] = flows.numbers("backward_flow", 0.0)
     if "capacity_price" in flows:
         solution["capacity_prices"] = flows.numbers("capacity_price", 0.0)
     if "opened" in flows:
         solution["opened"] = np.flatnonzero(flows.numbers("opened", 0.0))
     if (folder / "nodes.csv").exists():
-        solution["prices"] = _prices(network, folder / "nodes.csv")
+        solution["prices"], solution["node_capacity_prices"] = _node_prices(network, folder / "nodes.csv")
+    solution["constraint_prices"] = _constraint_prices(network, folder / CONSTRAINTS)
     if network.designs:
-        sheet = read_table(folder / "designs.csv", _DESIGNS)
-        names = [design.name for design in network.designs]
-        _match(folder / "designs.csv", sheet, {"design": names}, "designs")
-        solution["designs"] = dict(zip(names, sheet.numbers("value", None).tolist(), strict=True))
+        levels = _levels(network, folder / "designs.csv").tolist()
+        solution["designs"] = dict(zip(network.design_names, levels, strict=True))
     if network.commodities:
         sheet, arcs = _sparse(network, folder / "commodity_flows.csv")
         names = [commodity.name for commodity in network.commodities]
@@ -76,15 +79,53 @@ def _solution(network: Network, folder: Path) -> dict[str, Any]:
         rows = positions_of(sheet, "commodity", [name.strip() for name in names])
         solution["commodity_flow"] = np.zeros((len(names), network.num_arcs))
         np.add.at(solution["commodity_flow"], (rows, arcs), sheet.numbers("flow", None))
+        if "backward_flow" in sheet:
+            solution["commodity_backward_flow"] = np.zeros((len(names), network.num_arcs))
+            np.add.at(solution["commodity_backward_flow"], (rows, arcs), sheet.numbers("backward_flow", 0.0))
     if network.has_path_rules:
         solution["paths"] = read_paths(network, folder / "paths.csv")
     return solution
 
 
-def _prices(network: Network, path: Path) -> Floats | None:
+def _certificate(network: Network, folder: Path) -> Diagnosis:
+    prices, of_capacities = _node_prices(network, folder / "certificate.csv")
+    of_constraints = _constraint_prices(network, folder / "certificate_constraints.csv")
+    return Diagnosis(np.nan, (), prices, node_capacity_prices=of_capacities, constraint_prices=of_constraints)
+
+
+def _ray(network: Network, folder: Path) -> dict[str, Any]:
+    sheet, arcs = _sparse(network, folder / "ray.csv")
+    parts: dict[str, Any] = {"ray": np.bincount(arcs, sheet.numbers("flow", None), network.num_arcs)}
+    if "backward_flow" in sheet:
+        parts["backward_ray"] = np.bincount(arcs, sheet.numbers("backward_flow", 0.0), network.num_arcs)
+    if (folder / "ray_designs.csv").exists():
+        parts["design_ray"] = _levels(network, folder / "ray_designs.csv")
+    return parts
+
+
+def _levels(network: Network, path: Path) -> Floats:
+    sheet = read_table(path, _DESIGNS)
+    _match(path, sheet, {"design": network.design_names}, "designs")
+    return sheet.numbers("value", None)
+
+
+def _node_prices(network: Network, path: Path) -> tuple[Floats | None, Floats | None]:
+    """The prices of the nodes, and those of their capacities."""
     sheet = read_table(path, _PRICES)
     _match(path, sheet, {"node": network.node_names}, "nodes")
-    prices = sheet.numbers("price", np.nan)
+    return _prices(sheet, "price"), _prices(sheet, "capacity_price")
+
+
+def _constraint_prices(network: Network, path: Path) -> Floats | None:
+    if not network.constraints or not path.exists():
+        return None
+    sheet = read_table(path, _CONSTRAINTS)
+    _match(path, sheet, {"constraint": network.constraints.names}, "constraints")
+    return _prices(sheet, "price")
+
+
+def _prices(sheet: Sheet, column: str) -> Floats | None:
+    prices = sheet.numbers(column, np.nan)
     return None if len(prices) and np.isnan(prices).all() else prices
 
 

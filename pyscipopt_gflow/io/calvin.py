@@ -80,6 +80,11 @@ def network_from_links(links: Sheet) -> Network:
 def write_calvin(network: Network, path: Path) -> None:
     refuse_extras(network, path, "CALVIN")
     refuse_unfit_names(network, path)
+    for arc in np.flatnonzero(network.gain == 0)[:1]:
+        raise InputError(
+            f"{path}: CALVIN counts flow at the head, so it cannot hold the gain 0 of arc {network.arc_label(arc)}. "
+            "Write a folder of tables."
+        )
     named_free = np.array([name in _FREE_NODES for name in network.node_names], dtype=bool)
     unfit = (named_free != (network.balance_codes == FREE)) | (network.supply != 0) & ~named_free
     refuse_nodes(network, path, unfit, "CALVIN has no supplies, and its free nodes are SOURCE and SINK")

@@ -1,4 +1,4 @@
-"""DIMACS minimum-cost flow files, with or without gains, and their relative efpgn, which adds equal sets."""
+"""DIMACS flow files, with or without gains, and their relative efpgn, which adds equal sets."""
 
 import math
 import re
@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ..kernels.dimacs_text import LineParser, format_lines
-from ..model.arrays import chunks, distinct
+from ..model.arrays import Floats, chunks, distinct
 from ..model.columns import AT_MOST, FREE, MAX_COUNT
 from ..model.errors import InputError, ItemError
 from ..model.names import Names
@@ -18,24 +18,27 @@ from ..model.network import Network
 from ..tables.source import Source, binary_output, located, shorten
 from ..tables.writing import has_arc_names
 from .limits import refuse_extras, refuse_nodes, warn_of_lost_lengths, warn_of_lost_names
+from .max_flow import MaxFlowLines
 
 _SPARE = 10_000_000  # nodes or sets beyond those that the arcs can name
 _LONGEST_LINE = 1 << 20
 _SHORTEST_ARC = len("a 1 1 0 0 0")
+_SHORTEST_MAX_FLOW_ARC = len("a 1 1 0")
 _FIRST_STATEMENT = re.compile(rb"(?:\A|(?<=[\r\n]))[ \t]*([^ \t\r\ncC#%][^\r\n]*)(?:\r\n?|\n)")
 _NUMBER = re.compile(r"[+-]?(([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity)", re.IGNORECASE)
 _TYPOGRAPHY = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\u3000": " ", "\u2212": "-"}
-_OTHER_PROBLEMS = {"max": "maximum flow", "sp": "shortest path", "asn": "assignment", "edge": "graph", "cnf": "SAT"}
+_OTHER_PROBLEMS = {"sp": "shortest path", "asn": "assignment", "edge": "graph", "cnf": "SAT"}
 
 
 @dataclass(frozen=True)
 class _Problem:
-    """The ``p`` line. ``sets`` is -1 in DIMACS."""
+    """The ``p`` line. ``sets`` is -1 in DIMACS. ``max_flow`` reads the other lines of a ``p max`` file."""
 
     line: int
     nodes: int
     arcs: int
     sets: int = -1
+    max_flow: MaxFlowLines | None = None
 
 
 def opens_as_dimacs(head: str) -> bool:
@@ -49,7 +52,7 @@ def resembles_dimacs(head: str) -> bool:
 
 
 def read_dimacs(source: Source) -> Network:
-    problem, parser, stopped_at = _parse(source, source.most_bytes // _SHORTEST_ARC)
+    problem, parser, stopped_at = _parse(source, MAX_COUNT)
     if stopped_at is not None:
         raise InputError(f"{source.path}, line {problem.line + parser.lines + 1}: {_fault(stopped_at, problem)}")
     if parser.arcs < problem.arcs:
@@ -58,7 +61,12 @@ def read_dimacs(source: Source) -> Network:
             "If it was cut short, copy it again; if not, correct that line."
         )
     lower, capacity, cost, gain, sets = parser.attributes()
+    capacity = _without_limit(capacity, lower)
+    if problem.max_flow and (fault := problem.max_flow.missing_end()):
+        raise InputError(f"{source.path}, line {problem.line}: {fault}")
     try:
+        if problem.max_flow:
+            return problem.max_flow.network(parser.tail, parser.head, capacity)
         return Network.from_arrays(
             parser.tail,
             parser.head,
@@ -79,18 +87,27 @@ def read_dimacs(source: Source) -> Network:
         raise located(error, f"{source.path}, line {line}") from None
 
 
+def _without_limit(capacity: Floats | float, lower: Floats | float) -> Floats | float:
+    """A capacity of -1 is no limit, as in LEMON, unless the lower bound lets it be a real one."""
+    if np.min(capacity, initial=0) > -1:
+        return capacity
+    unlimited = np.equal(capacity, -1) & np.greater(lower, -1)
+    return np.where(unlimited, np.inf, capacity) if unlimited.any() else capacity
+
+
 def _parse(source: Source, room: int) -> tuple[_Problem, LineParser, str | None]:
     """The problem, the parser, and the line on which that stopped, if any."""
     blocks = _whole_lines(source)
     problem, rest = _read_problem(source, blocks)
+    room = min(room, source.most_bytes // (_SHORTEST_MAX_FLOW_ARC if problem.max_flow else _SHORTEST_ARC))
     try:
         parser = LineParser(problem.nodes, min(problem.arcs, room), problem.sets)
     except MemoryError:
         raise InputError(f"{source.path}, line {problem.line}: so large a network does not fit in memory.") from None
     for block in chain([rest], blocks):
-        offset = parser.feed(block)
-        if offset < len(block):
-            return problem, parser, block[offset:].splitlines()[0].decode(errors="replace")
+        first, text = parser.lines, problem.max_flow.restate(block) if problem.max_flow else block
+        if parser.feed(text) < len(text):
+            return problem, parser, block.splitlines()[parser.lines - first].decode(errors="replace")
     return problem, parser, None
 
 
@@ -121,7 +138,7 @@ def _read_problem(source: Source, blocks: Iterator[bytes]) -> tuple[_Problem, by
         line += len(block[: found.end() if found else None].splitlines())
         if found:
             try:
-                return _Problem(line, *_sizes(found[1].decode(errors="replace"))), block[found.end() :]
+                return _problem(line, found[1].decode(errors="replace")), block[found.end() :]
             except InputError as error:
                 raise located(error, f"{source.path}, line {line}") from None
     raise InputError(f"{source.path} has only comments. A DIMACS file needs a line 'p min NODES ARCS'.")
@@ -131,16 +148,21 @@ def _words(line: str) -> list[str]:
     return re.findall(r"[^ \t]+", re.split(r"[ \t](?:#|c(?:[ \t]|$))", line.lower().strip(" \t"))[0])
 
 
+def _problem(line: int, text: str) -> _Problem:
+    nodes, arcs, sets = [*_sizes(text), -1][:3]
+    return _Problem(line, nodes, arcs, sets, MaxFlowLines(nodes, _words) if _words(text)[1] == "max" else None)
+
+
 def _sizes(line: str) -> list[int]:
     words = _words(line)
     letter, kind = [*words, ""][:2]
     sizes = words[2:]
     if letter != "p":
         raise InputError(f"{shorten(line)} comes before the line 'p min NODES ARCS'. Start a comment with c.")
-    if kind not in ("min", "efpgn"):
+    if kind not in ("min", "max", "efpgn"):
         what = f"a DIMACS {_OTHER_PROBLEMS[kind]} file" if kind in _OTHER_PROBLEMS else "an unknown kind of problem"
         raise InputError(f"{shorten('p ' + kind)} is {what}. State it as a minimum-cost flow: 'p min' or 'p efpgn'.")
-    form = "p min NODES ARCS" if kind == "min" else "p efpgn NODES ARCS SETS"
+    form = "p efpgn NODES ARCS SETS" if kind == "efpgn" else f"p {kind} NODES ARCS"
     if len(sizes) != len(form.split()) - 2 or not all(re.fullmatch("[0-9]{1,30}", size) for size in sizes):
         raise InputError(f"{shorten(line)} is malformed. Write '{form}', with whole numbers.")
     counts = [int(size) for size in sizes]
@@ -159,11 +181,15 @@ def _fault(line: str, problem: _Problem) -> str:
         return f"line {problem.line} has stated the problem already. Keep one network in a file."
     if letter not in ("a", "n"):
         return f"{shorten(line)} is not a node (n), an arc (a) or a comment (c). Correct or remove it."
+    if letter == "n" and problem.max_flow:
+        return problem.max_flow.node_fault()
     for field in fields:
         if not _NUMBER.fullmatch(field):
             return f"{shorten(field)} is not a number. Write numbers such as 1200, 0.9 or inf, with spaces between."
     if letter == "n":
         form, counts = "n NODE SUPPLY", [2]
+    elif problem.max_flow:
+        form, counts = "a TAIL HEAD CAPACITY", [3]
     elif problem.sets < 0:
         form, counts = "a TAIL HEAD LOWER CAPACITY COST [GAIN]", [5, 6]
     else:

@@ -7,19 +7,35 @@ from ..model.errors import InputError, suggest
 from ..model.network import Network
 from ..tables.atomic import replace_files
 from ..tables.csvout import write_csv
-from ..tables.delimited import read_table
+from ..tables.delimited import Grid, read_table, split_text
 from ..tables.headers import TABLES
+from ..tables.namesakes import CONSTRAINT_TABLES, own_tables, tables_to_read
 from ..tables.reading import network_from_tables
-from ..tables.source import warn
+from ..tables.source import Source, warn
 from ..tables.writing import tables_of
 
 _ENDINGS = ("csv", "tsv", "csv.gz", "tsv.gz")
 
 
 def table_name(path: Path) -> str | None:
-    """Which table a file is, going by its name in any letter case."""
+    """Which table a file is, going by its name in any letter case, and for constraints and terms by the headers."""
+    name = _named_after(path)
+    return None if name in CONSTRAINT_TABLES and path not in own_tables(_namesakes(path.parent)) else name
+
+
+def _named_after(path: Path) -> str | None:
     stem, _, ending = path.name.lower().partition(".")
     return stem if stem in TABLES and ending in _ENDINGS else None
+
+
+def _namesakes(folder: Path) -> dict[Path, tuple[str, Grid]]:
+    """The files that are named like the constraints or the terms, each with that name and its first rows."""
+    names = {path: str(_named_after(path)) for path in sorted(folder.iterdir())} if folder.is_dir() else {}
+    return {path: (name, _top(path)) for path, name in names.items() if name in CONSTRAINT_TABLES and path.is_file()}
+
+
+def _top(path: Path) -> Grid:
+    return split_text(path, Source(path).head().replace("\0", "").encode())
 
 
 def table_files(folder: Path) -> list[Path]:
@@ -27,7 +43,7 @@ def table_files(folder: Path) -> list[Path]:
 
 
 def holds_network(folder: Path) -> bool:
-    return "arcs" in map(table_name, table_files(folder))
+    return folder.is_dir() and "arcs" in map(_named_after, folder.iterdir())
 
 
 def is_pypsa(folder: Path) -> bool:
@@ -42,8 +58,10 @@ def refuse_file_as_folder(folder: Path) -> None:
 
 def read_folder(folder: Path) -> Network:
     files: dict[str, Path] = {}
-    for path in table_files(folder):
-        twin = files.setdefault(str(table_name(path)), path)
+    plain = [path for path in sorted(folder.iterdir()) if _named_after(path) not in (None, *CONSTRAINT_TABLES)]
+    namesakes = _namesakes(folder) if holds_network(folder) else {}
+    for path in plain + tables_to_read(namesakes):
+        twin = files.setdefault(str(_named_after(path)), path)
         if twin != path:
             raise InputError(f"{folder} has both {twin.name} and {path.name}. Remove one of them.")
     if "arcs" not in files:
@@ -51,7 +69,7 @@ def read_folder(folder: Path) -> Network:
         found = f" It has {', '.join(names[:6])}{', ...' if len(names) > 6 else ''}." if names else ""
         raise InputError(f"{folder} has no arcs.csv. Add one, or give the path of a network's file.{found}")
     for path in sorted(folder.iterdir()):
-        hint = misspelt_table(path.name.partition(".")[0], set(files))
+        hint = misspelt_table(path.name.partition(".")[0], {*files, *(name for name, _ in namesakes.values())})
         if hint and path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".gz"):
             warn(f"{path} was ignored.{hint} A table's file is named like nodes.csv.")
     return network_from_tables({name: read_table(path, TABLES[name]) for name, path in files.items()})
@@ -59,7 +77,10 @@ def read_folder(folder: Path) -> Network:
 
 def misspelt_table(name: str, present: set[str]) -> str:
     """A hint if the name is close to that of a table that is missing."""
-    return suggest(name.lower(), [table for table in TABLES if table not in present])
+    missing = [table for table in TABLES if table not in present]
+    if present.isdisjoint(CONSTRAINT_TABLES) and not name.lower().startswith("constr"):
+        missing = [table for table in missing if table not in CONSTRAINT_TABLES]  # items and teams are no slips
+    return suggest(name.lower(), missing)
 
 
 def write_folder(network: Network, folder: Path) -> None:
@@ -68,5 +89,11 @@ def write_folder(network: Network, folder: Path) -> None:
     if is_pypsa(folder) or (old and not holds_network(folder)):
         name = old[0].name if old else "buses.csv"
         raise InputError(f"{folder} has a {name} that is not part of a network's tables. Choose another folder.")
+    foreign = [path for path in _namesakes(folder) if path not in old] if network.constraints else []
+    if foreign:
+        raise InputError(
+            f"{folder} has a {foreign[0].name} that is not part of a network's tables, and the side constraints need "
+            "that name. Rename it, or choose another folder."
+        )
     tables = tables_of(network, folder)
     replace_files(folder, {f"{name}.csv": partial(write_csv, columns=table) for name, table in tables.items()}, old)

@@ -8,6 +8,7 @@ from ..model.arrays import Flags, distinct
 from ..model.errors import InputError
 from ..model.network import Network
 from ..tables.source import warn
+from ..tables.writing import has_node_capacities, has_two_way_arcs
 
 
 def refuse_extras(network: Network, path: Path, format: str, *, sets_fit: bool = False) -> None:
@@ -16,6 +17,9 @@ def refuse_extras(network: Network, path: Path, format: str, *, sets_fit: bool =
         "fixed costs": distinct(network.fixed_cost).any(),
         "integer arcs": distinct(network.integer).any(),
         "lower_if_open": distinct(network.lower_if_open).any(),
+        "two-way arcs": has_two_way_arcs(network),
+        "node capacities": has_node_capacities(network),
+        "side constraints": bool(network.constraints),
         "commodities": bool(network.commodities),
         "a second cost": distinct(network.cost2).any(),
         "equal sets": not sets_fit and (distinct(network.equal_set) >= 0).any(),

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -9,14 +10,25 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arrays import Floats, distinct
+from ..model.arrays import Floats, Ints, distinct
 from ..model.errors import InputError, NoSolutionError
 from ..model.network import Network
+from ..model.reports import Diagnosis
 from ..model.reports import Path as FlowPath
 from ..model.result import Result
 from ..tables.atomic import PathLike, as_path, replace_files
 from ..tables.csvout import write_csv
-from ..tables.writing import Columns, arc_ends, has_arc_names, names_at
+from ..tables.node_flows import node_flows
+from ..tables.writing import (
+    Columns,
+    arc_ends,
+    blank_if_infinite,
+    constraint_sides,
+    has_arc_names,
+    has_node_capacities,
+    has_two_way_arcs,
+    names_at,
+)
 from .folder import holds_network, is_pypsa, refuse_file_as_folder
 
 FORMAT, FORMAT_VERSION = "gflow-result", 1
@@ -24,7 +36,11 @@ SUMMARY = "summary.json"
 _FILES = (
     SUMMARY,
     *(f"{name}.csv" for name in ("flows", "nodes", "designs", "paths", "commodity_flows", "certificate", "ray")),
+    "certificate_constraints.csv",
+    "ray_designs.csv",
 )
+CONSTRAINTS = "constraints.csv"
+"""A common name: such a file is taken for a result's only if it has a result's header."""
 
 
 def write_result(result: Result, folder: PathLike) -> None:
@@ -36,16 +52,17 @@ def write_result(result: Result, folder: PathLike) -> None:
     if not isinstance(result, Result):
         raise InputError(f"write_result takes a Result and then a folder, not a {type(result).__name__}.")
     folder = as_path(folder)
-    refuse_occupied(folder)
+    refuse_occupied(folder, result.network)
     summary = json_text({"format": FORMAT, "format_version": FORMAT_VERSION, **result.to_dict()}, indent=2) + "\n"
     writers: dict[str, Callable[[Path], object]] = {
         f"{name}.csv": partial(write_csv, columns=table) for name, table in _tables(result)
     }
     writers[SUMMARY] = lambda path: path.write_bytes(summary.encode())
-    replace_files(folder, writers, [folder / name for name in _FILES])
+    old = [*_FILES, CONSTRAINTS] if _has_own_constraints(folder) else _FILES
+    replace_files(folder, writers, [folder / name for name in old])
 
 
-def refuse_occupied(folder: Path) -> None:
+def refuse_occupied(folder: Path, network: Network | None = None) -> None:
     """Refuse a folder in which a result would replace other files, such as a network's nodes.csv."""
     refuse_file_as_folder(folder)
     remedy = f"Write the result to a folder of its own, such as {folder / 'result'}."
@@ -54,6 +71,15 @@ def refuse_occupied(folder: Path) -> None:
     present = [name for name in _FILES if (folder / name).exists()]
     if present and load_summary(folder) is None:
         raise InputError(f"{folder} has a {present[0]} that is not part of an earlier result. {remedy}")
+    if network and network.constraints and (folder / CONSTRAINTS).exists() and not _has_own_constraints(folder):
+        raise InputError(f"{folder} has a {CONSTRAINTS} that is not part of an earlier result. {remedy}")
+
+
+def _has_own_constraints(folder: Path) -> bool:
+    if not (folder / CONSTRAINTS).is_file() or load_summary(folder) is None:
+        return False
+    with open(folder / CONSTRAINTS, "rb") as file:
+        return re.findall(rb"[a-z]+", file.read(200))[:5] == [b"constraint", b"activity", b"min", b"max", b"price"]
 
 
 def load_summary(folder: Path) -> dict[str, Any] | None:
@@ -86,19 +112,49 @@ def _tables(result: Result) -> Iterator[tuple[str, Columns]]:
         yield "flows", _flows(result)
         yield "nodes", _nodes(result)
         yield "designs", _designs(result)
+        if network.constraints:
+            yield "constraints", _constraints(result)
         yield from _paths(result)
         if result.commodity_flow is not None:
             yield "commodity_flows", _commodity_flows(result, result.commodity_flow)
     if result.diagnosis is not None and result.diagnosis.certificate is not None:
-        yield "certificate", {"node": network.node_names, "price": result.diagnosis.certificate}
+        yield from _certificate(network, result.diagnosis)
     if result.ray is not None:
-        arcs = np.flatnonzero(result.ray)
-        yield "ray", {"arc": arcs, **arc_ends(network, arcs), "flow": result.ray[arcs]}
+        yield from _ray(result, result.ray)
+
+
+def _certificate(network: Network, diagnosis: Diagnosis) -> Iterator[tuple[str, Columns]]:
+    table: Columns = {"node": network.node_names, "price": diagnosis.certificate}
+    if has_node_capacities(network) and diagnosis.node_capacity_prices is not None:
+        table["capacity_price"] = diagnosis.node_capacity_prices
+    yield "certificate", table
+    if network.constraints and diagnosis.constraint_prices is not None:
+        yield "certificate_constraints", {"constraint": network.constraints.names, "price": diagnosis.constraint_prices}
+
+
+def _ray(result: Result, ray: Floats) -> Iterator[tuple[str, Columns]]:
+    network = result.network
+    (arcs,), flows = _not_zero(network, ray, result.backward_ray)
+    yield "ray", {"arc": arcs, **arc_ends(network, arcs), **flows}
+    # Without side constraints, the growth of the designs follows from the flow.
+    if network.constraints and network.designs and result.design_ray is not None:
+        yield "ray_designs", {"design": network.design_names, "value": result.design_ray}
+
+
+def _not_zero(network: Network, flow: Floats, backward: Floats | None) -> tuple[tuple[Ints, ...], Columns]:
+    """Where there is flow, and the columns that hold it."""
+    if backward is None or not has_two_way_arcs(network):
+        where = np.nonzero(flow)
+        return where, {"flow": flow[where]}
+    where = np.nonzero((flow != 0) | (backward != 0))
+    return where, {"flow": flow[where], "backward_flow": backward[where]}
 
 
 def _flows(result: Result) -> Columns:
     network = result.network
     table: Columns = {**arc_ends(network), "flow": result.flow}
+    if has_two_way_arcs(network) and result.backward_flow is not None:
+        table["backward_flow"] = result.backward_flow
     if network.counted_at_head or (distinct(network.gain) != 1).any():
         table["flow_at_head"] = result.flow_at_head
     if has_arc_names(network):
@@ -113,18 +169,35 @@ def _flows(result: Result) -> Columns:
 
 def _nodes(result: Result) -> Columns:
     network, size = result.network, result.network.num_nodes
+    table: Columns = {"node": network.node_names, "supply": network.supply}
+    table["outflow"], table["inflow"] = node_flows(result)
+    table["price"] = _or_blank(result.prices, size)
+    if has_node_capacities(network):
+        table["capacity"] = blank_if_infinite(network.node_capacity)
+        table["capacity_price"] = _or_blank(result.node_capacity_prices, size)
+    return table
+
+
+def _constraints(result: Result) -> Columns:
+    rows = result.network.constraints
     return {
-        "node": network.node_names,
-        "supply": network.supply,
-        "outflow": np.bincount(network.tail, result.flow, size),
-        "inflow": np.bincount(network.head, result.flow_at_head, size),
-        "price": np.full(size, np.nan) if result.prices is None else result.prices,
+        "constraint": rows.names,
+        "activity": rows.activities(result.flow, _levels(result))[0],
+        **constraint_sides(result.network),
+        "price": _or_blank(result.constraint_prices, len(rows)),
     }
 
 
+def _or_blank(prices: Floats | None, size: int) -> Floats:
+    return np.full(size, np.nan) if prices is None else prices
+
+
+def _levels(result: Result) -> Floats:
+    return np.array([result.designs.get(design.name, np.nan) for design in result.network.designs], dtype=np.float64)
+
+
 def _designs(result: Result) -> Columns:
-    designs = result.network.designs
-    values = np.array([result.designs.get(design.name, np.nan) for design in designs], dtype=np.float64)
+    designs, values = result.network.designs, _levels(result)
     return {
         "design": [design.name for design in designs],
         "value": values,
@@ -149,10 +222,10 @@ def path_table(network: Network, paths: Sequence[FlowPath]) -> Columns:
 
 
 def _commodity_flows(result: Result, flows: Floats) -> Columns:
-    commodities, arcs = np.nonzero(flows)
+    (commodities, arcs), amounts = _not_zero(result.network, flows, result.commodity_backward_flow)
     return {
         "commodity": names_at([commodity.name for commodity in result.network.commodities], commodities),
         "arc": arcs,
         **arc_ends(result.network, arcs),
-        "flow": flows[commodities, arcs],
+        **amounts,
     }

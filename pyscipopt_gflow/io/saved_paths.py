@@ -5,13 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
+from ..model.designs import Commodity
 from ..model.errors import InputError
 from ..model.network import Network
 from ..model.reports import Path as FlowPath
 from ..model.rules import LARGEST
 from ..tables.delimited import read_table
 from ..tables.headers import Layout
-from ..tables.reading import positions_of
+from ..tables.references import positions_of
 from ..tables.source import located, shorten
 
 _PATHS = Layout(("commodity", "sent", "arcs"), ("kind", "commodity", "nodes", "arcs"), ("sent", "delivered", "cost"))
@@ -36,33 +37,45 @@ def read_paths(network: Network, file: Path) -> list[FlowPath]:
     for row, (owner, sent, *cells) in enumerate(rows):
         if commodities[owner].path_rules:
             try:
-                paths.append(_path(network, commodities[owner].name, sent, *cells))
+                paths.append(_path(network, commodities[owner], sent, *cells))
             except InputError as error:
                 raise located(error, sheet.place(row)) from None
     return paths
 
 
-def _path(network: Network, commodity: str, sent: float, kind: str, arcs: str, nodes: str) -> FlowPath:
+def _path(network: Network, commodity: Commodity, sent: float, kind: str, arcs: str, nodes: str) -> FlowPath:
     if kind.lower() not in ("path", ""):
         raise InputError(f"kind is {shorten(kind)}, but a commodity with path rules has only paths. Solve again.")
     if not 0 <= sent < LARGEST:
         raise InputError(f"sent is {sent:g}. Give a finite number, 0 or more.")
-    path = FlowPath.along(network, _joined_arcs(network, arcs), sent, commodity)
-    route = " -> ".join(path.nodes).strip()
+    positions = _positions(network, arcs)
+    names = tuple(network.node_names[node] for node in _walk(network, positions, network.node_index(commodity.origin)))
+    route = " -> ".join(names).strip()
     if nodes and nodes != route:
         raise InputError(f"nodes is {shorten(nodes)}, but the arcs lead along {shorten(route)}. Correct one of them.")
-    return path
+    *flows, delivered = (sent * np.cumprod(np.append(1.0, network.gain[positions]))).tolist()
+    cost = float(network.cost[positions] @ flows)
+    return FlowPath("path", names, tuple(positions), tuple(flows), sent, delivered, cost, commodity.name)
 
 
-def _joined_arcs(network: Network, cell: str) -> list[int]:
-    """The positions in a cell, which must be those of arcs that follow each other."""
+def _positions(network: Network, cell: str) -> list[int]:
     words = cell.split()
     if not words or not all(map(_POSITION.fullmatch, words)):
         raise InputError(f"arcs is {shorten(cell)}. Give the arcs' positions, from 0, with spaces between.")
     arcs = [int(word) for word in words]
     if max(arcs) >= network.num_arcs:
         raise InputError(f"there is no arc {max(arcs)}. Is this another network's result?")
-    for at in np.flatnonzero(network.head[arcs[:-1]] != network.tail[arcs[1:]])[:1]:
-        before, after = (network.arc_label(arc) for arc in arcs[at : at + 2])
-        raise InputError(f"arc {after} does not start where arc {before} ends. List a path's arcs in order.")
     return arcs
+
+
+def _walk(network: Network, arcs: list[int], origin: int) -> list[int]:
+    """The nodes along arcs that must follow each other. A two-way arc is entered at the end that was reached."""
+    turned = network.two_way[arcs[0]] and network.head[arcs[0]] == origin
+    nodes = [origin if turned else int(network.tail[arcs[0]])]
+    for at, arc in enumerate(arcs):
+        tail, head = int(network.tail[arc]), int(network.head[arc])
+        if nodes[-1] != tail and not (network.two_way[arc] and nodes[-1] == head):
+            before, after = network.arc_label(arcs[at - 1]), network.arc_label(arc)
+            raise InputError(f"arc {after} does not start where arc {before} ends. List a path's arcs in order.")
+        nodes.append(head if nodes[-1] == tail else tail)
+    return nodes

@@ -8,6 +8,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from ..tables.atomic import atomic_path
 from ..tables.csvout import number_text
 from ..tables.delimited import Grid
 from ..tables.headers import TABLES
+from ..tables.namesakes import CONSTRAINT_TABLES, own_tables, tables_to_read
 from ..tables.sheet import STORED_NUMBER, WORKSHEET, Row
 from ..tables.source import MAX_BYTES, Source, shorten, warn
 from ..tables.writing import tables_of
@@ -34,21 +36,26 @@ def workbook_grids(source: Source) -> dict[str, Grid]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it leaves out
-            titles, sheets = _load(source)
+            titles, sheets, namesakes = _load(source)
     except (GflowError, MemoryError):
         raise
     except Exception as error:  # a damaged archive surfaces as almost any kind of exception
         raise InputError(f"{source.path} is not a readable .xlsx workbook ({error}). Save it again as one.") from None
     if "arcs" not in sheets:
         raise InputError(f"{source.path} has no sheet named arcs, only {', '.join(titles)}. Rename one of them.")
+    for title in tables_to_read(namesakes):
+        name, top = namesakes[title]
+        if name not in sheets:
+            top.require(TABLES[name])  # raises: there are terms, and these constraints have a faulty header
     for title in titles:
-        hint = misspelt_table(title, set(sheets))
+        hint = misspelt_table(title, {*sheets, *(name for name, _ in namesakes.values())})
         if hint and len(titles) > 1:
             warn(f"{source.path}: the sheet {title!r} was ignored.{hint}")
     return {name: Grid(place, {WORKSHEET: partial(iter, rows)}) for name, (place, rows) in sheets.items()}
 
 
-def _load(source: Source) -> tuple[list[str], dict[str, tuple[str, list[Row]]]]:
+def _load(source: Source) -> tuple[list[str], dict[str, tuple[str, list[Row]]], dict[str, tuple[str, Grid]]]:
+    """All titles, the place and the rows of each table, and the sheets that are named like constraints or terms."""
     content = source.content()
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         archive.getinfo("[Content_Types].xml")
@@ -61,16 +68,33 @@ def _load(source: Source) -> tuple[list[str], dict[str, tuple[str, list[Row]]]]:
     book = load(io.BytesIO(content), data_only=True)
     formulas = load(io.BytesIO(content)) if b"f" in tags else None
     sheets: dict[str, tuple[str, list[Row]]] = {}
-    for sheet in book.worksheets:
-        name = sheet.title.strip().lower().removesuffix(".csv") if len(book.worksheets) > 1 else "arcs"
-        place = f"{source.path}, sheet {sheet.title!r}"
+    named = [
+        (sheet.title.strip().lower().removesuffix(".csv") if len(book.worksheets) > 1 else "arcs", sheet)
+        for sheet in book.worksheets
+    ]
+    places = {title: f"{source.path}, sheet {title!r}" for title in book.sheetnames}
+    namesakes = {
+        sheet.title: (name, _top(places[sheet.title], sheet)) for name, sheet in named if name in CONSTRAINT_TABLES
+    }
+    foreign = namesakes.keys() - own_tables(namesakes)
+    for name, sheet in named:
+        if sheet.title in foreign:
+            continue
+        place = places[sheet.title]
         if name in sheets:
             raise InputError(f"{place}: another sheet holds the {name} already. Rename one of them.")
         if name in TABLES:
             if formulas is not None:
                 _refuse_uncomputed(place, sheet, formulas[sheet.title])
             sheets[name] = place, _rows(place, sheet)
-    return book.sheetnames, sheets
+    return book.sheetnames, sheets, namesakes
+
+
+def _top(place: str, sheet: Any) -> Grid:
+    """Enough of a sheet to find its header, whatever errors its cells hold."""
+    rows = ([str(cell.value or "") for cell in cells] for cells in _cells(sheet))
+    top = list(islice(((number, cells) for number, cells in enumerate(rows, 1) if any(cells)), 100))
+    return Grid(place, {WORKSHEET: partial(iter, top)})
 
 
 def _cells(sheet: Any) -> Iterator[Any]:
@@ -115,7 +139,9 @@ def _text(place: str, cell: Any) -> str:
 
 def write_workbook(network: Network, path: Path) -> None:
     openpyxl = require("openpyxl", "excel")
-    if max(network.num_nodes, network.num_arcs, len(network.designs), len(network.commodities)) >= _MAX_ROWS:
+    rows = network.constraints
+    counts = network.num_nodes, network.num_arcs, len(network.designs), len(network.commodities), len(rows)
+    if max(*counts, len(rows.arc_terms.item) + len(rows.design_terms.item)) >= _MAX_ROWS:
         raise InputError(f"{path}: a sheet holds at most {_MAX_ROWS - 1:,} rows. Write a folder of tables.")
     tables = tables_of(network, path)
     for text in (value for table in tables.values() for column in table.values() for value in column):
@@ -134,7 +160,7 @@ def write_workbook(network: Network, path: Path) -> None:
 
 def _fill(cell: Any, value: str | float | None) -> Any:
     """Put a value in a cell and set its type: openpyxl would take ``=a`` for a formula, and keep only 16 digits."""
-    if value is None or value == "":
+    if value is None or value == "" or value != value:
         return None
     if isinstance(value, bool | np.bool_):
         return bool(value)

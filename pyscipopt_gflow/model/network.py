@@ -155,7 +155,7 @@ class Network:
         if np.ndim(tail) != 1 or np.size(tail) > MAX_COUNT:
             raise InputError(f"tail must be a one-dimensional array of at most {MAX_COUNT:,} nodes.")
         size = np.size(tail)
-        arcs = {
+        arcs: dict[str, NDArray[Any]] = {
             "tail": np.ascontiguousarray(positions(tail, size, "tail", copy)),
             "head": np.ascontiguousarray(positions(head, size, "head", copy)),
             "design": positions(design, size, "design", copy, least=-1),
@@ -358,7 +358,8 @@ class Network:
     def replace(self, **arrays: Any) -> "Network":
         """A copy with other numbers or flags on its arcs, nodes or constraints. The rest is shared.
 
-        Give an array, one value for all, or a dict for some of them. A new supply leaves the balances alone.
+        Give an array, one value for all, or a dict for some of them. A pandas Series whose labels are names counts
+        as a dict, and any other as an array. A new supply leaves the balances alone.
         """
         network = Network()
         for slot in Network.__slots__:
@@ -385,6 +386,8 @@ class Network:
         return network
 
     def _with_changes(self, name: str, changes: Any) -> Any:
+        if name in _REPLACEABLE and hasattr(changes, "iloc") and changes.ndim == 1:
+            changes = self._by_label(name, changes)
         if not isinstance(changes, Mapping) or name not in _REPLACEABLE:
             return changes
         position: Any = self.node_index if name in _OF_NODES else self.arc_index
@@ -394,6 +397,30 @@ class Network:
         for item, value in changes.items():
             values[position(item)] = value
         return values
+
+    def _by_label(self, name: str, series: Any) -> Any:
+        """A Series as a dict, or as it is if its labels are row numbers or otherwise do not name the items."""
+        names = self._node_names if name in _OF_NODES else self._arc_names
+        names = self._constraints.names if name in _SIDES else names
+        labels, complete = series.index.tolist(), len(series) == len(names)
+        if complete and (labels == list(range(len(names))) or not series.index.is_unique):
+            return series
+        if names.kind == "arc" and series.index.nlevels == 2:
+            ends = ([self._node_names[node] for node in end.tolist()] for end in (self.tail, self.head))
+            arcs = {pair: arc for arc, pair in enumerate(zip(*ends, strict=True))}
+            found = [arcs.get((str(tail), str(head)), -1) if len(arcs) == len(names) else -1 for tail, head in labels]
+        else:
+            found = [names.find(str(label)) for label in labels]
+        if -1 not in found and series.index.is_unique:
+            return dict(zip(found if names.kind == "arc" else labels, series.tolist(), strict=True))
+        moved = any(position not in (-1, row) for row, position in enumerate(found))
+        if -1 in found and series.index.dtype.kind == "O" and (moved or not complete):
+            label = labels[found.index(-1)]
+            raise InputError(
+                f"{name} has the label {label!r}, which names no single {names.kind}. Correct it, or pass "
+                "series.to_numpy() to go by position." + suggest(str(label), names)
+            )
+        return series
 
     @property
     def num_nodes(self) -> int:

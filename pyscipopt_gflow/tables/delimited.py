@@ -64,13 +64,14 @@ class Grid:
     def lacks(self, layout: Layout) -> str:
         """Why no header was found."""
         rows = [cells for _, top in self.tops() for _, cells in top]
-        wanted = f"Start the table with a header that names {', '.join(layout.required)}."
+        either = f", and {' or '.join(layout.one_of)}" if layout.one_of else ""
+        wanted = f"Start the table with a header that names {', '.join(layout.required)}{either}."
         if not rows:
             for rows_of in self.readings.values():
                 list(islice(rows_of(), _TITLE_ROWS))  # raises, if a quote is what hid the rows
             return f"it is empty. {wanted}"
         likeliest = max(rows, key=lambda cells: (len(layout.columns_in(cells)), len(cells)))
-        missing = next(name for name in layout.required if name not in layout.columns_in(likeliest))
+        missing = layout.missing(layout.columns_in(likeliest)) or layout.required[0]
         misspelt = [cell for cell in likeliest[:1000] if suggest(cell[:60].strip().lower(), [missing])]
         hint = f"Is {shorten(misspelt[0])} meant to be {missing!r}?" if misspelt else wanted
         return f"there is no column {missing!r} in {shorten(', '.join(likeliest))}. {hint}"

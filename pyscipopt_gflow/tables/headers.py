@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
+from collections.abc import Container
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ..model.columns import NUMBER_DEFAULTS
+from ..model.columns import ARC_FLAGS, NUMBER_DEFAULTS
 from .numerals import marks_that_fit
 
 
@@ -19,6 +20,8 @@ class Layout:
     truths: tuple[str, ...] = ()
     loose: tuple[str, ...] = ()
     """Numbers under a name that tables also use for notes. What they hold never affects the other columns."""
+    one_of: tuple[str, ...] = ()
+    """Columns of which a table needs at least one."""
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -41,7 +44,12 @@ class Layout:
         return named
 
     def fits(self, row: list[str]) -> bool:
-        return self.columns_in(row).issuperset(self.required)
+        return self.missing(self.columns_in(row)) is None
+
+    def missing(self, present: Container[str]) -> str | None:
+        """The first column that a table with these lacks."""
+        needed = self.required if any(name in present for name in self.one_of) else self.required + self.one_of[:1]
+        return next((name for name in needed if name not in present), None)
 
 
 def header_key(header: str) -> str:
@@ -69,10 +77,15 @@ TABLES = {
             "capacity": "cap upper upperbound max maxflow",
             "fixed_cost": "fixedcharge",
         },
-        truths=("integer",),
+        truths=ARC_FLAGS,
         loose=("length",),
     ),
-    "nodes": Layout(("node",), ("node", "balance"), ("supply", "demand"), {"node": "name id nodename nodeid"}),
+    "nodes": Layout(
+        ("node",),
+        ("node", "balance"),
+        ("supply", "demand", "capacity"),
+        {"node": "name id nodename nodeid", "capacity": "nodecapacity"},
+    ),
     "designs": Layout(
         ("design",),
         ("design", "type"),
@@ -85,6 +98,24 @@ TABLES = {
         ("demand", "max_arcs", "max_length"),
         {"commodity": "name id", "origin": _FROM, "destination": _TO, "demand": "amount quantity"},
         truths=("unsplittable",),
+    ),
+    "constraints": Layout(
+        ("constraint",),
+        ("constraint",),
+        ("min", "max"),
+        {
+            "constraint": "name id constraintname",
+            "min": "minimum lower lowerbound",
+            "max": "maximum upper upperbound",
+        },
+        one_of=("max", "min"),
+    ),
+    "terms": Layout(
+        ("constraint", "coefficient"),
+        ("constraint", "arc", "design"),
+        ("coefficient",),
+        {"constraint": "constraintname", "arc": "arcname", "design": "designname", "coefficient": "coef coeff factor"},
+        one_of=("arc", "design"),
     ),
 }
 

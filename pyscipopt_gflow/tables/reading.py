@@ -1,4 +1,4 @@
-"""Builds a network from tables of nodes, arcs, designs and commodities, wherever those are stored."""
+"""Builds a network from tables of nodes, arcs, designs, commodities and constraints, wherever those are stored."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 
 from ..model.arrays import Floats, Ints, distinct
-from ..model.columns import BALANCES, NUMBER_DEFAULTS, name_list, unknown_balance
+from ..model.columns import ARC_FLAGS, BALANCES, NUMBER_DEFAULTS, name_list, unknown_balance
 from ..model.designs import Design
 from ..model.errors import InputError, ItemError
 from ..model.network import Network
 from ..model.rules import LARGEST
+from .references import positions_among, positions_of
 from .sheet import Sheet
+from .side_constraints import add_constraints
 from .source import located, warn
-from .spelling import closest, warn_of_misspelt_nodes
+from .spelling import warn_of_misspelt_nodes
 
 LENGTHS_IGNORED = "All lengths were ignored, which is harmless while no commodity has a max_length."
 
@@ -28,6 +30,7 @@ def network_from_tables(sheets: Mapping[str, Sheet]) -> Network:
         raise located(error, sheets[error.kind + "s"].place(error.index)) from None
     if "commodities" in sheets:
         _add_commodities(network, sheets["commodities"])
+    add_constraints(network, sheets.get("constraints"), sheets.get("terms"))
     warn_of_misspelt_nodes(network, sheets["arcs"], sheets.get("nodes"))
     return network
 
@@ -36,13 +39,7 @@ def number_ends(arcs: Sheet, tail: str, head: str, listed: Sequence[str] = ()) -
     """Node names, the listed ones first and the others as the arcs name them; then tails and heads."""
     tails, heads = arcs.texts(tail, required=True), arcs.texts(head, required=True)
     names = list(dict.fromkeys(chain(listed, chain.from_iterable(zip(tails, heads, strict=True)))))
-    return names, _positions(tails, names), _positions(heads, names)
-
-
-def _positions(cells: list[str], names: list[str]) -> Ints:
-    """Each cell's position among the names, or -1 if it is empty."""
-    position = {"": -1, **{name: at for at, name in enumerate(names)}}
-    return np.fromiter(map(position.__getitem__, cells), np.int32, len(cells))
+    return names, positions_among(tails, names), positions_among(heads, names)
 
 
 def _build(arcs: Sheet, nodes: Sheet | None, designs: list[Design], needs_lengths: bool) -> Network:
@@ -55,17 +52,19 @@ def _build(arcs: Sheet, nodes: Sheet | None, designs: list[Design], needs_length
 
     columns: dict[str, Any] = {}
     defaults: dict[str, Any] = dict(NUMBER_DEFAULTS)
+    if nodes and "capacity" in nodes:
+        columns["node_capacity"] = np.append(nodes.numbers("capacity", np.inf), [np.inf] * (len(names) - len(nodes)))
     if "design" in arcs:
         columns["design"] = positions_of(arcs, "design", [design.name for design in designs])
         defaults["capacity"] = np.where(columns["design"] < 0, np.inf, 0.0)
     if "equal_set" in arcs:
         cells = arcs.texts("equal_set")
         columns["equal_set_names"] = [name for name in dict.fromkeys(cells) if name]
-        columns["equal_set"] = _positions(cells, columns["equal_set_names"])
+        columns["equal_set"] = positions_among(cells, columns["equal_set_names"])
     if "name" in arcs:
         columns["arc_names"] = arcs.texts("name")
     columns |= {name: arcs.numbers(name, default) for name, default in defaults.items() if name != "length"}
-    columns |= {"integer": arcs.truths("integer"), "length": _lengths(arcs, needs_lengths)}
+    columns |= {name: arcs.truths(name) for name in ARC_FLAGS} | {"length": _lengths(arcs, needs_lengths)}
     return Network.from_arrays(
         tail, head, supply=supply, balance=balance, node_names=names, designs=designs, copy=False, **columns
     )
@@ -118,19 +117,6 @@ def _designs(sheet: Sheet | None) -> list[Design]:
         except InputError as error:
             raise located(error, sheet.place(row)) from None
     return designs
-
-
-def positions_of(sheet: Sheet, column: str, names: list[str]) -> Ints:
-    """Where the rows of another table that a column refers to are, with -1 for an empty cell."""
-    cells = sheet.texts(column)
-    try:
-        return _positions(cells, names)
-    except KeyError as error:
-        name = error.args[0]
-        raise InputError(
-            f"{sheet.place(cells.index(name))}: there is no {column} {name!r}. Add it to the {column} table."
-            + closest(name, names)
-        ) from None
 
 
 def _add_commodities(network: Network, sheet: Sheet) -> None:

@@ -54,7 +54,7 @@ class Sheet:
     def __len__(self) -> int:
         return len(self._lines)
 
-    def __contains__(self, name: str) -> bool:
+    def __contains__(self, name: object) -> bool:
         return name in self._columns
 
     def place(self, row: SupportsIndex) -> str:

@@ -1,4 +1,4 @@
-"""Lays a network out as tables of nodes, arcs, designs and commodities."""
+"""Lays a network out as tables of nodes, arcs, designs, commodities, constraints and terms."""
 
 from collections.abc import Sequence
 from itertools import chain
@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.arrays import Ints, distinct
+from ..model.arrays import Floats, Ints, distinct
 from ..model.columns import NUMBER_DEFAULTS, balance_codes
 from ..model.errors import InputError
 from ..model.network import Network
+from .arc_references import references_to
 from .source import shorten
 
 Columns = dict[str, Any]
@@ -30,6 +31,8 @@ def tables_of(network: Network, path: Path) -> dict[str, Columns]:
             arcs[name] = getattr(network, name)
     if distinct(network.integer).any():
         arcs["integer"] = network.integer
+    if has_two_way_arcs(network):
+        arcs["two_way"] = network.two_way
     if network.designs:
         arcs["design"] = names_at([design.name for design in network.designs], network.design)
     if network.equal_set_names:
@@ -37,6 +40,8 @@ def tables_of(network: Network, path: Path) -> dict[str, Columns]:
     nodes: Columns = {"node": network.node_names, "supply": network.supply}
     if (network.balance_codes != balance_codes(None, network.supply)).any():
         nodes["balance"] = network.balance
+    if has_node_capacities(network):
+        nodes["capacity"] = blank_if_infinite(network.node_capacity)
     tables = {"arcs": arcs, "nodes": nodes}
     if network.designs:
         tables["designs"] = field_columns(network.designs, "design", "type", "cost", "min", "max")
@@ -46,7 +51,32 @@ def tables_of(network: Network, path: Path) -> dict[str, Columns]:
         tables["commodities"] = field_columns(
             network.commodities, "commodity", "origin", "destination", "demand", *rules
         )
+    if network.constraints:
+        tables["constraints"] = {"constraint": network.constraints.names, **constraint_sides(network)}
+        tables["terms"] = term_columns(network)
     return tables
+
+
+def constraint_sides(network: Network) -> Columns:
+    return {"min": blank_if_infinite(network.constraints.min), "max": blank_if_infinite(network.constraints.max)}
+
+
+def term_columns(network: Network) -> Columns:
+    """A row for each term, with those of one constraint together."""
+    arcs, designs = network.constraints.arc_terms, network.constraints.design_terms
+    rows = np.append(arcs.constraint, designs.constraint)
+    columns: Columns = {
+        "constraint": names_at(network.constraints.names, rows),
+        "arc": np.array(references_to(network, arcs.item) + [""] * len(designs.item), dtype=object),
+        "design": names_at(network.design_names, np.append(np.full(len(arcs.item), -1), designs.item)),
+        "coefficient": np.append(arcs.coefficient, designs.coefficient),
+    }
+    order = np.argsort(rows, kind="stable")
+    return {name: values[order] for name, values in columns.items()}
+
+
+def blank_if_infinite(limits: Floats) -> Floats:
+    return np.where(np.isinf(limits), np.nan, limits)
 
 
 def field_columns(items: Sequence[Any], kind: str, *fields: str) -> Columns:
@@ -66,7 +96,7 @@ def arc_ends(network: Network, arcs: Ints | slice = slice(None)) -> Columns:
 
 def refuse_unfit_names(network: Network, path: Path) -> None:
     stored = [names.stored for names in (network.node_names, network.arc_names, network.equal_set_names)]
-    others = [*network.design_names, *(commodity.name for commodity in network.commodities)]
+    others = [*network.design_names, *network.constraints.names, *(commodity.name for commodity in network.commodities)]
     for name in chain(others, *(names for names in stored if isinstance(names, list))):
         if name != name.strip() or "\0" in name or "\ufeff" in name or len(name) > 32_000:
             raise InputError(
@@ -77,3 +107,11 @@ def refuse_unfit_names(network: Network, path: Path) -> None:
 
 def has_arc_names(network: Network) -> bool:
     return not isinstance(network.arc_names.stored, int) and any(network.arc_names)
+
+
+def has_two_way_arcs(network: Network) -> bool:
+    return bool(distinct(network.two_way).any())
+
+
+def has_node_capacities(network: Network) -> bool:
+    return bool(np.isfinite(distinct(network.node_capacity)).any())
