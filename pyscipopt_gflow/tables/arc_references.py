@@ -10,7 +10,7 @@ from ..model.errors import InputError
 from ..model.network import Network
 from .sheet import Sheet
 from .source import located, shorten
-from .spelling import closest
+from .spelling import by_plain_form, closest, plain_form
 
 _POSITION = re.compile(r"#+([0-9]{1,10})")
 _LABEL = re.compile(r"(.*) \(#+([0-9]{1,10})\)", re.DOTALL)
@@ -36,23 +36,28 @@ def _label(network: Network, arc: int, ends: str) -> str:
 
 def referred_arcs(network: Network, sheet: Sheet) -> Ints:
     """The position of the arc in each row's column ``arc``, or -1 for an empty cell."""
-    cells, finder, found = sheet.texts("arc"), _Finder(network), {}
-    for cell in dict.fromkeys(cells):
-        try:
-            found[cell] = finder.find(cell) if cell else -1
-        except InputError as error:
-            raise located(error, sheet.place(cells.index(cell))) from None
+    cells, finder = sheet.texts("arc"), _Finder(network)
+    found = dict(zip(network.arc_names, range(network.num_arcs), strict=True)) | {"": -1}
+    for row, cell in enumerate(cells):
+        if cell not in found:
+            try:
+                found[cell] = finder.find(cell)
+            except InputError as error:
+                raise located(error, sheet.place(row)) from None
     return np.fromiter(map(found.__getitem__, cells), np.int32, len(cells))
 
 
 class _Finder:
+    """Finds the arc for a cell that is not exactly a name."""
+
     def __init__(self, network: Network) -> None:
-        self._network, self._nodes = network, list(network.node_names)
+        self._network, self._nodes = network, list(map(plain_form, network.node_names))
+        self._tails, self._heads = network.tail.tolist(), network.head.tolist()
 
     def find(self, cell: str) -> int:
-        arc = self._network.arc_names.find(cell)
-        if arc >= 0:
-            return arc
+        cell = plain_form(cell)
+        if cell in self._names:
+            return self._network.arc_names.find(self._names[cell])
         if match := _POSITION.fullmatch(cell):
             return self._existing(match[1])
         if match := _LABEL.fullmatch(cell):
@@ -74,12 +79,16 @@ class _Finder:
         return arc
 
     def _existing(self, digits: str) -> int:
-        if int(digits) >= self._network.num_arcs:
+        if int(digits) >= len(self._tails):
             raise InputError(f"there is no arc #{digits}. Count the {self._network.num_arcs:,} arcs from 0.")
         return int(digits)
 
     def _ends(self, arc: int) -> str:
-        return f"{self._nodes[self._network.tail[arc]]} -> {self._nodes[self._network.head[arc]]}"
+        return f"{self._nodes[self._tails[arc]]} -> {self._nodes[self._heads[arc]]}"
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        return by_plain_form(filter(None, self._network.arc_names))
 
     @cached_property
     def _by_ends(self) -> dict[str, int]:

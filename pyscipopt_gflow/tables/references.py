@@ -5,7 +5,7 @@ import numpy as np
 from ..model.arrays import Ints
 from ..model.errors import InputError
 from .sheet import Sheet
-from .spelling import closest
+from .spelling import by_plain_form, closest, plain_form
 
 
 def positions_among(cells: list[str], names: list[str]) -> Ints:
@@ -17,6 +17,10 @@ def positions_among(cells: list[str], names: list[str]) -> Ints:
 def positions_of(sheet: Sheet, column: str, names: list[str]) -> Ints:
     """Where the rows of another table that a column refers to are, with -1 for an empty cell."""
     cells = sheet.texts(column)
+    if unknown := set(cells).difference(names, [""]):
+        alike = by_plain_form(names)
+        meant = {cell: alike.get(plain_form(cell), cell) for cell in unknown}
+        cells = [meant.get(cell, cell) for cell in cells]
     try:
         return positions_among(cells, names)
     except KeyError as error:

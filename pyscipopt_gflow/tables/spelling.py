@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -22,6 +22,20 @@ def closest(name: str, known: Sequence[str]) -> str:
     return f" Did you mean {twin!r}?" if twin else suggest(name, known)
 
 
+def plain_form(name: str) -> str:
+    """The name as it looks: with accents composed, and with ordinary spaces for no-break ones."""
+    return unicodedata.normalize("NFC", name).replace("\xa0", " ")
+
+
+def by_plain_form(names: Iterable[str]) -> dict[str, str]:
+    """Each name under its plain form, unless another has the same."""
+    found: dict[str, str] = {}
+    for name in names:
+        form = plain_form(name)
+        found[form] = "" if form in found else name
+    return {form: name for form, name in found.items() if name}
+
+
 def warn_of_misspelt_nodes(network: Network, arcs: Sheet, nodes: Sheet | None) -> None:
     """Warn of likely slips in node names. Two that the table of nodes lists are never doubted against each other."""
     names, listed = list(network.node_names), len(nodes or ())
@@ -32,9 +46,10 @@ def warn_of_misspelt_nodes(network: Network, arcs: Sheet, nodes: Sheet | None) -
     if listed == len(names):
         return
     suspects = np.flatnonzero(alone)
-    for node in suspects[np.argsort(network.supply[suspects] == 0, kind="stable")][:_MOST_WARNINGS]:
+    matters = (network.supply != 0) | np.isfinite(network.node_capacity)
+    for node in suspects[np.argsort(~matters[suspects], kind="stable")][:_MOST_WARNINGS]:
         hint = closest(names[node], names[listed:])
-        if nodes and (hint or network.supply[node]):
+        if nodes and (hint or matters[node]):
             warn(f"{nodes.place(node)}: no arc starts or ends at node {names[node]!r}.{hint}")
 
     first: dict[str, int] = {}
