@@ -110,6 +110,15 @@ def test_info(gflow):
     assert ["gain", "0.5"] in map(str.split, gflow("info series.min")[1].splitlines())
 
 
+def test_info_solve_and_check_know_side_constraints(gflow, tmp_path, capfd):
+    folder = str(STORED / "constraints")
+    assert main(["info", folder, "--json"]) == 0
+    counts = {"constraints": 2, "terms": 5, "two_way_arcs": 1, "node_capacities": 1, "zero_gain_arcs": 1}
+    assert json.loads(capfd.readouterr().out).items() >= counts.items()
+    assert main(["solve", folder, "--out", "out"]) == main(["check", folder, "out"]) == 0
+    assert "passed: feasibility, cost, optimality" in capfd.readouterr().out.splitlines()[-1]
+
+
 def test_convert(gflow, tmp_path):
     folder_of(tmp_path / "net", arcs=ARCS, nodes=NODES)
     assert gflow("convert net net.xlsx") == gflow("convert net.xlsx copy") == gflow("convert net net.lp") == (0, "", "")

@@ -175,7 +175,7 @@ def test_graph_attributes_by_other_names():
 @pytest.mark.parametrize(
     ("graph", "message"),
     [
-        (nx.path_graph(2), "to_directed"),
+        (nx.Graph([(1, 2, {"two_way": False})]), "Use a DiGraph"),
         (nx.DiGraph([(1, "1")]), "Two nodes are named '1'"),
         (nx.DiGraph([(1, 2, {"weight": 1, "cost": 2})]), "both a weight and a cost"),
         (nx.DiGraph([(1, 2, {"weight": "dear"})]), "1 -> 2: cost is 'dear'"),

@@ -88,6 +88,12 @@ def describe(network, names=True):
     facts = {name: getattr(network, name).tolist() for name in ("tail", "head", "design", "integer", *NUMBERS)}
     facts["outflow"] = [limit.tolist() for limit in network.outflow_range]
     facts["sets"] = {tuple(np.flatnonzero(network.equal_set == k)) for k in set(network.equal_set) - {-1}}
+    rows = network.constraints
+    facts |= {"two_way": network.two_way.tolist(), "node_capacity": network.node_capacity.tolist()}
+    facts["rows"] = (
+        list(rows.names),
+        [part.tolist() for part in (rows.min, rows.max, *rows.arc_terms, *rows.design_terms)],
+    )
     if names:
         facts["names"] = list(network.node_names), list(network.arc_names), network.balance.tolist()
         facts["set names"] = [network.equal_set_names[k] for k in network.equal_set if k >= 0]
@@ -115,6 +121,23 @@ def ruled_network():
     network.add_commodity("fruit", "port", "town", 2, unsplittable=True, max_length=3.5)
     network.add_commodity("glass", "port", "town", 1, max_arcs=1)
     network.add_commodity("sand", "port", "hub", 0.5)
+    return network
+
+
+def constrained_network():
+    """Side constraints, a node capacity, a two-way arc and a gain of 0. The stored files hold it: do not change it."""
+    network = gf.Network()
+    network.add_node("=well", 20)
+    network.add_node("hub", capacity=4)
+    network.add_node("town", -6)
+    network.add_design("pump", cost=0.5)
+    network.add_arc("=well", "hub", cost=1)
+    network.add_arc("town", "hub", "link", cost=1, gain=0.5, two_way=True)
+    network.add_arc("=well", "town", "#0", cost=6, design="pump", per_unit=2)
+    network.add_arc("=well", "town", "lorry", cost=9)
+    network.add_arc("=well", "town", "flare", gain=0)
+    network.add_constraint("-budget", {"#0": 0.25}, {"pump": 1}, max=1.5)
+    network.add_constraint("Köln, mix", {0: -0.5, "lorry": 1, "flare": 1}, min=-1.5, max=1250.5)
     return network
 
 

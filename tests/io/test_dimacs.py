@@ -91,7 +91,6 @@ def test_written_numbers_read_back_exactly_and_stay_short():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("p max 2 1\nn 1 s\nn 2 t\na 1 2 5\n", "line 1: 'p max' is a DIMACS maximum flow file"),
         ("c\np sp 2 1\na 1 2 5\n", "line 2.*shortest path"),
         ("p min 2 1000000000000\na 1 2 0 1 1\n", "1,000,000,000,000 arcs, and the limit"),
         ("p min 2 999999999\na 1 2 0 1 1\n", "declares 999,999,999 arcs, but the file has 1"),

@@ -63,8 +63,7 @@ def test_reading_a_pipe(tmp_path):
 @needs_data
 @pytest.mark.filterwarnings("ignore")
 def test_a_pypsa_folder_is_handed_on():
-    with pytest.raises(gf.InputError, match=r"(?i)line"):
-        gf.read(DATA / "pypsa" / "ac-dc-meshed")
+    assert gf.read(DATA / "pypsa" / "ac-dc-meshed").constraints
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,23 @@
 """Files that released versions wrote must open for ever. Add to tests/io/stored; never regenerate it."""
 
+import numpy as np
 import pytest
 
 import pyscipopt_gflow as gf
 from pyscipopt_gflow.io.answers import read_result
-from tests.io.samples import DIMACS, EFPGN, LINKS, STORED, describe, full_network, ruled_network, save, solved_network
+from tests.io.samples import (
+    DIMACS,
+    EFPGN,
+    LINKS,
+    STORED,
+    constrained_network,
+    describe,
+    full_network,
+    ruled_network,
+    ruled_result,
+    save,
+    solved_network,
+)
 
 
 @pytest.mark.parametrize("name", ["tables", "network.xlsx"])
@@ -19,6 +32,32 @@ def test_single_files(tmp_path, name, text):
     assert describe(gf.read(STORED / name)) == describe(gf.read(save(tmp_path / "typed", text)))
 
 
+@pytest.mark.parametrize("name", ["constraints", "constraints.xlsx"])
+def test_constraints(name):
+    network = gf.read(STORED / name)
+    assert describe(network) == describe(constrained_network())
+    result = read_result(network, STORED / "constraints" / "result")
+    assert (result.objective, result.backward_flow.tolist()) == (38.5, [0, 4, 0, 0, 0])
+    assert gf.check(network, result).verified == ("feasibility", "cost", "optimality")
+
+
+@pytest.mark.parametrize(("name", "network"), [("tables", full_network), ("rules", ruled_network)])
+def test_a_network_without_the_newer_parts_is_written_as_it_was(tmp_path, name, network):
+    gf.write(network(), tmp_path)
+    assert files_in(tmp_path) == files_in(STORED / name)
+
+
+def test_and_so_is_its_result(tmp_path):
+    result = ruled_result(ruled_network())
+    result.node_capacity_prices, result.constraint_prices = np.zeros(3), np.zeros(0)
+    gf.write_result(result, tmp_path)
+    assert files_in(tmp_path) == files_in(STORED / "rules" / "result")
+
+
+def files_in(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+
 def test_an_optimal_result():
     result = read_result(solved_network(), STORED / "optimal")
     assert (result.status, result.objective, result.flow.tolist()) == ("optimal", 10, [4, 0])
@@ -27,7 +66,14 @@ def test_an_optimal_result():
 
 
 @pytest.mark.parametrize(
-    ("name", "claim"), [("infeasible", "infeasibility"), ("unbounded", "ray"), ("commodities", "feasibility")]
+    ("name", "claim"),
+    [
+        ("constrained_infeasible", "infeasibility"),
+        ("constrained_unbounded", "ray"),
+        ("infeasible", "infeasibility"),
+        ("unbounded", "ray"),
+        ("commodities", "feasibility"),
+    ],
 )
 def test_other_results(name, claim):
     network = gf.read(STORED / name)

@@ -84,7 +84,7 @@ def test_a_semicolon_makes_the_comma_decimal(tmp_path):
         ({"arcs": "u,v,cost\nsource,target,5\na,b,1\n"}, "arcs.csv: there is no column"),
         ({"arcs": "tail,head,cost,Cost\na,b,1,2\n"}, "both cost"),
         ({"arcs": "tail,head,efficiency (%)\na,b,90\n"}, "percent"),
-        ({"arcs": "t\n\ntail,head,gain\na,b,1\n\na,b,0\n"}, "arcs.csv, line 6: .*the gain is 0"),
+        ({"arcs": "t\n\ntail,head,gain\na,b,1\n\na,b,-1\n"}, "arcs.csv, line 6: .*the gain is -1"),
         ({"arcs": "tail,head,name\na,b,x\nb,c,x\n"}, "line 3: Two arcs"),
         ({"arcs": "tail,head,design\na,b,PUMP\n", "designs": "design\npump\n"}, "line 2.*Did you mean 'pump'"),
         ({"arcs": "tail,head\nü,ö\n".encode() + b"\xff,b\n"}, "line 3.*mixes UTF-8"),

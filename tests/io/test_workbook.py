@@ -61,7 +61,7 @@ def test_a_formula_gives_its_stored_value(tmp_path):
     ("sheets", "message"),
     [
         ({"arcs": [["tail", "head", "cost"], ["a", "b", "#DIV/0!"]]}, "cell C2: it holds the error"),
-        ({"arcs": [["tail", "head", "gain"], [], ["a", "b", 0]], "nodes": [["node"]]}, "sheet 'arcs', row 3"),
+        ({"arcs": [["tail", "head", "gain"], [], ["a", "b", -1]], "nodes": [["node"]]}, "sheet 'arcs', row 3"),
         ({"one": [], "two": []}, "no sheet named arcs, only one, two"),
     ],
 )
