@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from .model.settings import Settings
     from .pypsa_solving import solve_pypsa
     from .reading import read
-    from .solving import NetworkSimplex, solve
+    from .solving import NetworkSimplex, max_flow, solve
     from .solving.attachment import Attachment, attach
     from .sweeps import sweep
     from .timeexpanded import TimeExpanded
@@ -54,6 +54,7 @@ __all__ = [
     "from_pypsa",
     "from_scipy",
     "generators",
+    "max_flow",
     "pareto",
     "plot",
     "plugins",
@@ -74,6 +75,7 @@ _LAZY = {
     "write": ".io",
     "write_result": ".io",
     "solve": ".solving",
+    "max_flow": ".solving",
     "solve_pypsa": ".pypsa_solving",
     "NetworkSimplex": ".solving",
     "attach": ".solving.attachment",

@@ -2,12 +2,14 @@
 
 import pickle
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .model.errors import GflowError, InputError, suggest
+from .algorithms.reductions.expansion import Expansion
+from .model.errors import GflowError, InputError, MethodError, suggest
 from .model.network import Network
 from .model.result import Result
 from .solving import METHODS, NetworkSimplex, solve
@@ -17,6 +19,10 @@ Scenario = Mapping[str, Any] | Network | Callable[[Network], Network]
 Outcome = Result | Exception
 
 _WARM = ("cost", "lower", "capacity", "supply")
+_FIXED = (
+    *("tail", "head", "gain", "two_way", "equal_set", "cost2", "length", "per_unit"),
+    *("balance_codes", "node_capacity", "counted_at_head"),
+)
 
 
 @dataclass(frozen=True)
@@ -63,9 +69,9 @@ def sweep(
 ) -> Sweep:
     """Solve each scenario: a dict of changes, a function that varies the network, or another network.
 
-    A change is an argument of :meth:`Network.replace`, or a dict from arc or node to its new value. Scenarios in
-    a list are named by position. Each batch of ``batch_size`` is one task for the ``executor``, and within it the
-    simplex starts from the previous basis. The batches do not depend on the executor, so neither do the results.
+    A change is an argument of :meth:`Network.replace`, or a dict from arc, node or constraint to its new value.
+    Scenarios in a list are named by position. Each batch of ``batch_size`` is one task for the ``executor``, and within
+    it the simplex starts from the previous basis. The batches, and so the results, do not depend on the executor.
     """
     if not isinstance(network, Network):
         raise InputError(f"sweep takes a Network, not a {type(network).__name__}.")
@@ -193,30 +199,38 @@ class _WarmSolver:
 
     def __init__(self, options: dict[str, Any]) -> None:
         self._options = options
-        self._last: tuple[NetworkSimplex, Network] | None = None
+        self._last: NetworkSimplex | None = None
 
     def solve(self, network: Network) -> Result:
-        options = self._options
-        method = choose(network)[0] if options["method"] == "auto" else options["method"]
-        if method != "simplex" or not network.is_linear or network.has_designs or network.commodities:
-            return solve(network, **options)
-        last, self._last = self._last, None  # a failure must not leave a half-updated simplex to the next scenario
-        if last is not None and _same_structure(last[1], network):
-            simplex = last[0]
+        method = self._options["method"]
+        plain = network.is_linear and not network.has_designs and not network.commodities
+        if plain and (choose(Expansion(network).network)[0] if method == "auto" else method) == "simplex":
+            with suppress(MethodError):  # solve has other ways, or else words the refusal
+                result = self._by_simplex(network)
+                if result.status != "numerical_error":
+                    return result
+        return solve(network, **self._options)
+
+    def _by_simplex(self, network: Network) -> Result:
+        simplex, self._last = self._last, None  # a failure must not leave a half-updated simplex to the next scenario
+        if simplex is not None and _same_structure(simplex.network, network):
             simplex.update(**{key: getattr(network, key) for key in _WARM})
         else:
             simplex = NetworkSimplex(network)
-        result = simplex.solve(time_limit=options["time_limit"], check=options["check"])
-        if result.status == "numerical_error":
-            return solve(network, **options)
-        self._last = simplex, network
+        result = simplex.solve(time_limit=self._options["time_limit"], check=self._options["check"])
+        if result.status != "numerical_error":
+            self._last = simplex
         return result
 
 
 def _same_structure(old: Network, new: Network) -> bool:
     """Whether they agree in all that the simplex cannot update, and that its results would carry along."""
-    arrays = ("tail", "head", "gain", "equal_set", "cost2", "length", "per_unit", "balance_codes")
-    names = ("node_names", "arc_names", "equal_set_names")
-    return all(np.array_equal(getattr(old, key), getattr(new, key)) for key in arrays) and all(
-        getattr(old, key).stored == getattr(new, key).stored for key in names
-    )
+    arrays, names = zip(*map(_structure, (old, new)), strict=True)
+    return all(map(np.array_equal, *arrays)) and names[0] == names[1]
+
+
+def _structure(network: Network) -> tuple[list[Any], list[Any]]:
+    rows = network.constraints
+    arrays = [*(getattr(network, key) for key in _FIXED), rows.min, rows.max, *rows.arc_terms]
+    names = (network.node_names, network.arc_names, network.equal_set_names, rows.names)
+    return arrays, [listed.stored for listed in names]

@@ -186,3 +186,38 @@ def test_paths_come_back_from_a_worker(monkeypatch):
         result = gf.sweep(network, [{}], executor=executor)[0]
     assert result.has_paths
     assert (result.paths, describe(result.network)) == (ruled_result(network).paths, describe(network))
+
+
+@pytest.mark.parametrize("method", ["auto", "simplex"])
+def test_constraints_node_capacities_and_two_way_arcs_may_change(method):
+    network = gf.Network.from_arrays([0, 0, 1, 2], [2, 1, 2, 0], supply=[9, 0, -6], cost=[9, 1, 1, 3])
+    network.add_constraint("cap", {1: 1}, max=5)
+
+    def with_row(terms):
+        def vary(varied):
+            varied.add_constraint("more", terms, max=2)
+            return varied
+
+        return vary
+
+    changes = [{"constraint_max": {"cap": 4}}, {"node_capacity": {1: 3}}, {"two_way": {3: True}}]
+    changes += [{"constraint_min": 9, "constraint_max": 9}, {"cost": [1, 1, 1, 1], "constraint_min": 2}]
+    scenarios = [item for change in changes for item in ({}, change)]
+    scenarios += [with_row({1: 1}), with_row({1: 2}), with_row({0: 1}), with_row({1: 1, 2: 1}), {}]
+    sweep = gf.sweep(network, scenarios, method=method, batch_size=99)
+    expected = [19, 26, 19, 33, 19, 13, 19, None, 19, 8, 40, 47, 19, 47, 19]
+    if method == "simplex":
+        assert "compact or price" in str(sweep.errors.pop(13))
+        del expected[13]
+    assert [result.objective for result in sweep.results.values()] == pytest.approx(expected)
+    assert sweep[14].method == "simplex" and not sweep.errors
+
+
+def test_a_network_that_grows_between_scenarios_is_solved_afresh():
+    network = gf.Network.from_arrays([0, 0], [1, 1], supply=[9, -6], cost=[1, 2])
+
+    def tighten(_):
+        network.add_constraint(f"cap {len(network.constraints)}", {0: 1}, max=3 - len(network.constraints))
+        return network
+
+    assert [result.objective for result in gf.sweep(network, [tighten, tighten]).results.values()] == [9, 10]

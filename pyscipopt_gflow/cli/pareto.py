@@ -119,4 +119,9 @@ def _flow_table(front: Front) -> Columns | None:
             return None
         parts.append((first + points, arcs, flows[points, arcs]))
     points, arcs, values = (np.concatenate(part) for part in zip(*parts, strict=True))
-    return {"point": points, "arc": arcs, **arc_ends(front.network, arcs), "flow": values}
+    table = {"point": points, "arc": arcs, **arc_ends(front.network, arcs), "flow": values}
+    if front.network.two_way.any():
+        used = np.split(arcs, np.searchsorted(points, np.arange(1, len(front))))
+        backward = (front.records.solution(point)["backward_flow"][used[point]] for point in range(len(front)))
+        table["backward_flow"] = np.concatenate([np.empty(0), *backward])
+    return table

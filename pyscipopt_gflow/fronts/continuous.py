@@ -7,7 +7,7 @@ all along the front. Each level runs back the way that the last one came, so a w
 
 import numpy as np
 
-from ..algorithms.simplex.engine import suits_simplex
+from ..algorithms.reductions.expansion import Expansion
 from ..model.arrays import Floats
 from .weighted import Search, Solution, measure, normal, side, weighted
 
@@ -20,9 +20,10 @@ class ContinuousSearch(Search):
 
     def explore(self) -> None:
         from ..solving import NetworkSimplex
+        from ..solving.choice import choose
 
         network = self.front.network
-        warm = suits_simplex(network) and network.is_linear and not network.has_designs and not network.commodities
+        warm = choose(Expansion(network).network)[0] == "simplex"
         self._simplex = NetworkSimplex(network) if warm else None
         self._find_ends()
         self._split_segments()

@@ -105,8 +105,9 @@ def _empty_front(network: Network, kind: str, resolution: float | None) -> Front
         chosen = "epsilon" if resolution is not None else inexact if reason else "integer"
     if chosen == "integer" and reason:
         raise MethodError(
-            f"An integer front needs gains of 1 and whole numbers, but {reason}. "
-            f"Use the kind {'epsilon' if discrete else 'continuous'}, or units in which the numbers are whole."
+            f"An integer front needs plain arcs with gains of 1 and whole numbers, but {reason}. "
+            f"Use the kind {'epsilon' if discrete else 'continuous, or epsilon with integer arcs'}"
+            + ("." if reason.startswith("the network") else ", or units in which the numbers are whole.")
         )
     if chosen == "continuous" and discrete:
         raise MethodError(

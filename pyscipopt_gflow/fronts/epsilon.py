@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..algorithms.reductions.expansion import Expansion
 from ..algorithms.rescaling import Rescaling, power_of_two
 from ..model.network import Network
 from ..model.result import Result
@@ -78,15 +79,19 @@ class EpsilonSearch(Search):
 
         from ..solving.attachment import attach
 
-        units = Rescaling(network)
+        expansion = Expansion(network)  # only plain arcs can be rescaled
+        units = Rescaling(expansion.network)
         # SCIP's tolerance for the budget is relative only if its side is well above 1.
         factor = power_of_two(1e3 / self._size)
         model = Model()
         model.hideOutput()
         flow = attach(model, units.network, method=method)
-        flow.add_budget(network.cost2 * (factor / units.flow), limit=float(budget) * factor)
+        flow.add_budget(expansion.network.cost2 * (factor / units.flow), limit=float(budget) * factor)
         model.setParam("limits/time", min(self.limits.remaining(), model.infinity()))
-        return units.restore(flow.optimize(check=self.check))
+        result = expansion.restore(units.restore(flow.optimize(check=self.check)))
+        if not (network.two_way & (network.cost2 < 0)).any():  # there, opposite flows help to keep the budget
+            expansion.straighten(result)
+        return result
 
 
 def _methods(network: Network) -> tuple[str, ...]:

@@ -61,7 +61,7 @@ class Front:
         return len(self.records.points)
 
     def flow(self, point: int) -> NDArray[Any]:
-        """What enters each arc at the point in this position."""
+        """What enters each arc at the point in this position. For the ways of two-way arcs, read :meth:`result`."""
         return self.records.flow(self._position(point))
 
     def result(self, point: int) -> Result:

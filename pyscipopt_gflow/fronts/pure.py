@@ -27,6 +27,9 @@ def obstacle(network: Network, objectives: tuple[str, ...]) -> str | None:
         (network.has_designs, "designs or fixed costs"),
         (network.commodities, "commodities"),
         ((network.equal_set >= 0).any(), "equal sets"),
+        (network.constraints, "side constraints"),
+        ((network.node_capacity < np.inf).any(), "node capacities"),
+        (network.two_way.any(), "two-way arcs"),
     ):
         if present:
             return f"the network has {what}"

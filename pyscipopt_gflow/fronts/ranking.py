@@ -33,7 +33,8 @@ def best_flows(network: Network, *, check: bool = True) -> Iterator[Result]:
     reason = obstacle(network, ("cost",))
     if reason:
         raise MethodError(
-            f"Flows can be ranked only with gains of 1 and whole numbers, but {reason}. Use solve for the best flow."
+            f"Flows can be ranked only on plain arcs with gains of 1 and whole numbers, but {reason}. "
+            "Use solve for the best flow."
         )
     return _results(copy(network), PureProblem(network, ("cost",)), check)
 

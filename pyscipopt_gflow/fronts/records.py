@@ -1,5 +1,6 @@
 """What a search has found: the searches fill it, and a front reads it."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -33,22 +34,31 @@ class Records:
         self.types: Ints = np.empty(0, np.int8)
         self.places: Ints = np.empty((0, 2), np.int64)
         self._network = network
-        self._commodity_flows = FlowStore(network.num_arcs * len(network.commodities), np.float64)
+        arcs, layers, turns = network.num_arcs, len(network.commodities), bool(network.two_way.any())
+        shapes = {
+            "commodity_flow": (layers, arcs) if layers else None,
+            "backward_flow": (arcs,) if turns else None,
+            "commodity_backward_flow": (layers, arcs) if layers and turns else None,
+        }
+        self._parts = {
+            name: (FlowStore(math.prod(shape), np.float64), shape) for name, shape in shapes.items() if shape
+        }
+        """The other arrays of a result that this network has, each with its shape."""
         self._extras: dict[int, dict[str, Any]] = {}
         self._path_bytes = 0
 
     @property
     def nbytes(self) -> int:
         """The memory that the solutions take."""
-        return self.flows.nbytes + self._commodity_flows.nbytes + self._path_bytes
+        return self.flows.nbytes + sum(store.nbytes for store, _ in self._parts.values()) + self._path_bytes
 
     def keep(self, result: Result) -> None:
         """Store a solver's solution as the next anchor. It may be for the network under weighted costs."""
         extras = self._extras[self.flows.add(result.flow)] = {}
         if self._network.has_designs:
             extras.update(designs=result.designs, opened=result.opened)
-        if result.commodity_flow is not None:
-            self._commodity_flows.add(result.commodity_flow.ravel())
+        for name, (store, _) in self._parts.items():
+            store.add(getattr(result, name).ravel())
         if self._network.has_path_rules:  # the flow, split afresh, could give paths that break the rules
             extras["paths"] = tuple(map(self._at_true_cost, result.paths))
             self._path_bytes += sum(_PATH_BYTES + _PATH_ARC_BYTES * len(path.arcs) for path in result.paths)
@@ -62,9 +72,9 @@ class Records:
 
     def solution(self, point: int) -> dict[str, Any]:
         """The arguments of :class:`Result` that hold a point's solution."""
-        anchor, commodities = int(self.places[point, 0]), len(self._network.commodities)
-        shares = self._commodity_flows.anchor(anchor).reshape(commodities, -1) if commodities else None
-        return {"flow": self.flow(point), "commodity_flow": shares, **self._extras.get(anchor, {})}
+        anchor = int(self.places[point, 0])
+        parts = {name: store.anchor(anchor).reshape(shape) for name, (store, shape) in self._parts.items()}
+        return {"flow": self.flow(point), **parts, **self._extras.get(anchor, {})}
 
     def batches(self) -> Iterator[tuple[int, NDArray[Any]]]:
         """All flows, in matrices of one shape but for the last, each with the position of its first point."""

@@ -107,8 +107,8 @@ def _through(route: Floats) -> Floats:
 
 
 def _draw_stroke(ax: Any, stroke: Stroke, curve: Floats, scale: float) -> None:
-    colour = IDLE if not stroke.sent else FULL if stroke.full >= 0.5 else FLOW
-    if stroke.sent:
+    colour = IDLE if not stroke.used else FULL if stroke.full >= 0.5 else FLOW
+    if stroke.used:
         lines = require("matplotlib.collections", "plot").LineCollection
         widths = np.maximum(np.linspace(stroke.sent, stroke.delivered, len(curve) - 1) * scale, 0.9)
         if stroke.delivered < stroke.sent:
@@ -129,7 +129,7 @@ def _caption(stroke: Stroke, shown: Sketch, solved: bool) -> str:
     lines = [stroke.name]
     if not solved:
         lines.append(f"gain {stroke.delivered / stroke.sent:.3g}" if changes else "")
-    elif stroke.sent:
+    elif stroke.used:
         lines.append(amount(stroke.sent) + (f" \N{RIGHTWARDS ARROW} {amount(stroke.delivered)}" if changes else ""))
         if shown.steps and stroke.full >= 0.005:
             lines[-1] += f", full {stroke.full:.0%}"
@@ -156,7 +156,7 @@ def _label_stroke(ax: Any, stroke: Stroke, curve: Floats, scale: float, unit: fl
         ha="center",
         va="bottom" if side > 0 else "top",
         fontsize=7.5,
-        color=INK if stroke.sent else "#78818b",
+        color=INK if stroke.used else "#78818b",
         path_effects=[require("matplotlib.patheffects", "plot").withStroke(linewidth=2.5, foreground="white")],
         zorder=4,
     )
@@ -167,6 +167,8 @@ def _draw_spots(ax: Any, shown: Sketch, points: dict[int, Floats], labelled: boo
         box = {"boxstyle": "round,pad=0.45", "facecolor": _FILLS[spot.role], "edgecolor": INK, "linewidth": 0.7}
         if not labelled:
             box |= {"boxstyle": "round,pad=0.2", "linewidth": 0.4}
+        if spot.full >= 0.5:
+            box |= {"edgecolor": FULL, "linewidth": 2.0}
         name = literal("\n".join(textwrap.wrap(spot.name, 12, max_lines=3, placeholder="...", break_long_words=False)))
         size = 9 if labelled else 6
         ax.text(*points[key], name, ha="center", va="center", fontsize=size, color=INK, bbox=box, zorder=5)
@@ -188,13 +190,14 @@ def _title(shown: Sketch, result: Result | None) -> str:
 def _legend(ax: Any, shown: Sketch, solved: bool) -> None:
     line, patch = require("matplotlib.lines", "plot").Line2D, require("matplotlib.patches", "plot").Patch
     strokes, roles = shown.strokes, {spot.role for spot in shown.spots.values()}
+    full = any(item.full >= 0.5 for item in strokes) or any(spot.full >= 0.5 for spot in shown.spots.values())
     kinds = [
         ("flow", FLOW, solved),
-        ("mostly at capacity" if shown.steps else "at capacity", FULL, any(item.full >= 0.5 for item in strokes)),
+        ("mostly at capacity" if shown.steps else "at capacity", FULL, full),
         ("loss", LOSS, any(item.delivered < item.sent for item in strokes)),
     ]
     handles = [line([], [], color=colour, linewidth=5, label=label) for label, colour, used in kinds if used]
-    if not all(stroke.sent for stroke in strokes):
+    if not all(stroke.used for stroke in strokes):
         handles.append(line([], [], color=IDLE, linewidth=0.9, linestyle=(0, (3, 2)), label="unused"))
     box = {"edgecolor": INK, "linewidth": 0.7}
     handles += [patch(facecolor=_FILLS[role], label=role, **box) for role in ("source", "demand") if role in roles]

@@ -24,7 +24,8 @@ def plot_dispatch(result: Result, bus: str | None = None, *, steps: slice | None
     time, chosen = _timeline(result, steps)
     network, place = result.network, _bus(result, time, bus)
     net: dict[str, Any] = defaultdict(lambda: np.zeros(len(time.steps)))
-    for ends, flow in ((network.head, result.flow_at_head), (network.tail, -result.flow)):
+    at_tail, at_head = _gained_at_ends(result)
+    for ends, flow in ((network.head, at_head), (network.tail, at_tail)):
         arcs = np.flatnonzero(time.place[ends] == place)
         for name, values in _by_series(time, arcs, ends, flow).items():
             net[_owner(name)] += values
@@ -63,10 +64,8 @@ def plot_storage(result: Result, storage: str | None = None, *, steps: slice | N
         raise InputError("The network has no storage: no arc leads from a node to the same node in another step.")
     network = result.network
     below_zero = np.array([name.endswith(".reverse") for name in time.series_names])[time.series]
-    ends, flow = (
-        np.where(below_zero, network.head, network.tail),
-        np.where(below_zero, -result.flow_at_head, result.flow),
-    )
+    at_tail, at_head = _gained_at_ends(result)
+    ends, flow = np.where(below_zero, network.head, network.tail), -np.where(below_zero, at_head, at_tail)
     levels: dict[str, Any] = defaultdict(float)
     for name, values in _by_series(time, np.flatnonzero(time.carries & (time.step[ends] >= 0)), ends, flow).items():
         levels[_owner(name)] += values
@@ -85,6 +84,13 @@ def plot_storage(result: Result, storage: str | None = None, *, steps: slice | N
     _time_axis(ax, time, chosen)
     side_legend(ax, entries)
     return ax
+
+
+def _gained_at_ends(result: Result) -> tuple[Floats, Floats]:
+    """What each arc brings to its tail and to its head, less what it takes there."""
+    backward, gain = 0.0 if result.backward_flow is None else result.backward_flow, result.network.gain
+    forward = result.flow - backward
+    return gain * backward - forward, gain * forward - backward
 
 
 def _block(steps: int) -> int:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ...model.arrays import Floats, distinct
 from ...model.columns import FREE
+from ...model.derived import Derived
 from ...model.errors import InputError, MethodError
 from ...model.network import Network
 from ...model.reports import Check
@@ -21,7 +22,12 @@ _LARGEST_SIZE = 1_000_000_000
 
 
 def require_pure(network: Network, method: str) -> None:
-    """Raise a MethodError, naming a method that fits, unless this is plain minimum-cost flow."""
+    """Raise a MethodError, naming a method that fits, unless this is plain minimum-cost flow.
+
+    A ``Derived`` network has had side constraints, node capacities or the like rewritten as arcs and bounds. The
+    user's arcs keep their names and positions in it, but not their ends.
+    """
+    rewritten = isinstance(network, Derived)
 
     def refuse(what: str, other: str) -> MethodError:
         return MethodError(f"The method {method!r} does not take {what}. Use the method {other!r}.")
@@ -33,12 +39,13 @@ def require_pure(network: Network, method: str) -> None:
     if network.has_designs:
         raise refuse("designs or fixed costs", "compact")
     if (distinct(network.equal_set) >= 0).any():
-        raise refuse("equal sets", "compact")
+        raise refuse("equal sets" + ", or constraints that equate two flows" * rewritten, "compact")
     integer = distinct(network.integer).any()
-    linear_method = "compact" if integer else "simplex"
+    linear_method = "compact" if integer else "auto" if rewritten else "simplex"
     if (distinct(network.gain) != 1).any():
         arc = int(np.argmax(network.gain != 1))
-        raise refuse(f"gains, and arc {network.arc_label(arc)} has the gain {float(network.gain[arc])}", linear_method)
+        label = (network.arc_names[arc] or f"#{arc}") if rewritten else network.arc_label(arc)
+        raise refuse(f"gains, and arc {label} has the gain {float(network.gain[arc])}", linear_method)
     if integer and (fraction := _first_fraction(network)):
         raise refuse(f"integer arcs unless all bounds and supplies are whole, and {fraction}", "compact")
     if network.num_nodes + network.num_arcs > _LARGEST_SIZE:
@@ -49,6 +56,9 @@ def _first_fraction(network: Network) -> str | None:
     """Name a bound or supply that is not whole. Without one, every step from a whole flow is whole."""
     for name, values in (("lower bound", network.lower), ("capacity", network.capacity)):
         for arc in np.flatnonzero(values != np.floor(values))[:1]:
+            if isinstance(network, Derived):
+                where = f"arc {network.arc_names[arc]}" if network.arc_names[arc] else "an arc or a node"
+                return f"the flow through {where} is bounded by {values[arc]:.15g}"
             return f"arc {network.arc_label(arc)} has the {name} {values[arc]:.15g}"
     supply = network.supply
     for node in np.flatnonzero((supply != np.floor(supply)) & (network.balance_codes != FREE))[:1]:
