@@ -29,6 +29,12 @@ NUMBER_DEFAULTS = {
     "length": 0.0,
 }
 ARC_FLAGS = ("integer", "two_way")
+ARC_TYPES = {
+    **dict.fromkeys(("tail", "head", "design", "equal_set"), np.int32),
+    **dict.fromkeys(ARC_FLAGS, np.bool_),
+    **dict.fromkeys(NUMBER_DEFAULTS, np.float64),
+}
+NODE_COLUMNS = ("supply", "balance", "node_capacity")
 
 
 def column(values: ArrayLike, size: int, dtype: type, name: str, copy: bool) -> NDArray[Any]:

@@ -9,14 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import rules
+from .arguments import arc_columns, arc_row, node_columns, node_count, node_row
 from .arrays import Flags, Floats, Ints, distinct, read_only
+from .changes import SIDES, with_changes
 from .columns import (
     ARC_FLAGS,
-    AT_MOST,
+    ARC_TYPES,
     BALANCES,
     EXACT,
     FREE,
-    MAX_COUNT,
+    NODE_COLUMNS,
     NUMBER_DEFAULTS,
     balance_codes,
     check_references,
@@ -24,26 +26,13 @@ from .columns import (
     flags,
     name_list,
     names_or_positions,
-    positions,
-    unknown_balance,
     warn_of_unknown,
 )
 from .constraints import Constraints, checked_names, checked_sides, checked_terms, single_row
-from .designs import Commodity, Design, number, truth
-from .errors import InputError, suggest
+from .designs import Commodity, Design
+from .errors import InputError
 from .names import Names
 from .table import Table
-
-_ARC_TYPES = {
-    "tail": np.int32,
-    "head": np.int32,
-    "design": np.int32,
-    "equal_set": np.int32,
-    **dict.fromkeys(ARC_FLAGS, np.bool_),
-    **dict.fromkeys(NUMBER_DEFAULTS, np.float64),
-}
-_OF_NODES, _SIDES = ("supply", "balance", "node_capacity"), ("constraint_min", "constraint_max")
-_REPLACEABLE = (*NUMBER_DEFAULTS, *ARC_FLAGS, *_OF_NODES, *_SIDES)
 
 
 def _arc_column(name: str, doc: str = "") -> NDArray[Any]:
@@ -104,7 +93,7 @@ class Network:
 
     def __init__(self) -> None:
         self._nodes = Table({"supply": np.empty(0), "balance": np.empty(0, np.int8), "node_capacity": np.empty(0)})
-        self._arcs = Table({name: np.empty(0, dtype) for name, dtype in _ARC_TYPES.items()})
+        self._arcs = Table({name: np.empty(0, dtype) for name, dtype in ARC_TYPES.items()})
         self._node_names = Names("node", [])
         self._arc_names = Names("arc", [])
         self._set_names = Names("equal set", [])
@@ -151,38 +140,18 @@ class Network:
         ``range`` of names costs no memory. With ``copy=False`` the network keeps the arrays that it is
         given, which must then stay unchanged.
         """
-        warn_of_unknown(unknown, [*_ARC_TYPES, *_OF_NODES, "designs", "node_names", "arc_names"])
-        if np.ndim(tail) != 1 or np.size(tail) > MAX_COUNT:
-            raise InputError(f"tail must be a one-dimensional array of at most {MAX_COUNT:,} nodes.")
-        size = np.size(tail)
-        arcs: dict[str, NDArray[Any]] = {
-            "tail": np.ascontiguousarray(positions(tail, size, "tail", copy)),
-            "head": np.ascontiguousarray(positions(head, size, "head", copy)),
-            "design": positions(design, size, "design", copy, least=-1),
-            "equal_set": positions(equal_set, size, "equal_set", copy, least=-1),
-            "integer": flags(integer, size, "integer", copy),
-            "two_way": flags(two_way, size, "two_way", copy),
-        }
-        if capacity is None:
-            capacity = np.where(distinct(arcs["design"]) < 0, np.inf, 0.0).squeeze()
+        warn_of_unknown(unknown, [*ARC_TYPES, *NODE_COLUMNS, "designs", "node_names", "arc_names"])
+        given: dict[str, Any] = {"tail": tail, "head": head, "design": design, "equal_set": equal_set}
         numbers = (cost, gain, lower, capacity, fixed_cost, per_unit, cost2, lower_if_open, length)
-        for name, values in zip(NUMBER_DEFAULTS, numbers, strict=True):
-            arcs[name] = column(values, size, np.float64, name, copy)
-
-        if node_names is not None:
-            count = len(node_names)
-        elif supply is not None and np.ndim(supply):
-            count = len(supply)  # type: ignore[arg-type]
-        else:
-            count = 1 + int(max(arcs["tail"].max(initial=-1), arcs["head"].max(initial=-1)))
-        supplies = column(0.0 if supply is None else supply, count, np.float64, "supply", copy)
+        given.update(zip(NUMBER_DEFAULTS, numbers, strict=True), integer=integer, two_way=two_way)
+        arcs = arc_columns(given, copy)
+        size, count = len(arcs["tail"]), node_count(node_names, supply, arcs)
 
         network = cls()
         for item in designs:
             network._register(item)
         network._arcs = Table(arcs)
-        network._nodes = Table({"supply": supplies, "balance": balance_codes(balance, supplies)})
-        network._nodes["node_capacity"] = column(node_capacity, count, np.float64, "node_capacity", copy)
+        network._nodes = Table(node_columns(count, supply, balance, node_capacity, copy))
         network._node_names = names_or_positions(node_names, count, "node")
         network._arc_names = Names("arc", size if arc_names is None else name_list(arc_names, size, "arc"))
         sets = 1 + int(distinct(arcs["equal_set"]).max(initial=-1))
@@ -214,16 +183,7 @@ class Network:
         """
         warn_of_unknown(unknown, ["supply", "balance", "capacity"])
         name = str(name)
-        supply = number(supply, f"node {name!r}: the supply")
-        if not abs(supply) < rules.LARGEST:
-            raise InputError(rules.bad_supply(name, supply))
-        if balance is not None and balance not in BALANCES:
-            raise InputError(unknown_balance(f"node {name!r}", str(balance)))
-        code = BALANCES.index(balance) if balance else AT_MOST if supply > 0 else EXACT
-        limit = math.inf if capacity is None else number(capacity, f"node {name!r}: the capacity")
-        if limit != math.inf:
-            rules.check_node_capacities(np.array([limit]), lambda _: name)
-        row = {"supply": supply, "balance": code, "node_capacity": limit}
+        row = node_row(name, supply, balance, capacity)
         node = self._node_names.find(name)
         if node in self._implied_nodes:
             self._implied_nodes.remove(node)
@@ -258,23 +218,12 @@ class Network:
 
         ``capacity`` defaults to infinity, and to 0 on an arc with a ``design``.
         """
-        warn_of_unknown(unknown, [*_ARC_TYPES, "name"])
+        warn_of_unknown(unknown, [*ARC_TYPES, "name"])
         name = "" if name is None else str(name)
         label = repr(name) if name else f"{tail} -> {head}"
-        if capacity is None:
-            capacity = math.inf if design is None else 0.0
         numbers = (cost, gain, lower, capacity, fixed_cost, per_unit, cost2, lower_if_open, length)
-        row = {key: number(value, f"arc {label}: {key}") for key, value in zip(NUMBER_DEFAULTS, numbers, strict=True)}
-        row["integer"] = truth(integer, f"arc {label}: integer")
-        row["two_way"] = truth(two_way, f"arc {label}: two_way")
-        row["design"] = -1 if design is None else self._design_names.find(design)
-        if design is not None and row["design"] < 0:
-            raise InputError(
-                f"arc {label}: there is no design {design!r}. Call add_design first."
-                + suggest(str(design), self._design_names)
-            )
-        binary = design is not None and self._designs[int(row["design"])].type == "binary"
-        rules.check_arc(row | {"binary": binary}, label, self.num_arcs)
+        given = dict(zip(NUMBER_DEFAULTS, numbers, strict=True), integer=integer, two_way=two_way, design=design)
+        row = arc_row(label, self.num_arcs, given, self._designs, self._design_names)
         if "" in (str(tail), str(head), str(equal_set)):
             raise InputError(f"arc {label}: a node or an equal set has an empty name. Give it one.")
         arc = self._arc_names.append(name)
@@ -364,7 +313,7 @@ class Network:
         network = Network()
         for slot in Network.__slots__:
             setattr(network, slot, copying.copy(getattr(self, slot)))
-        arrays = {name: self._with_changes(name, values) for name, values in arrays.items()}
+        arrays = {name: with_changes(self, name, values) for name, values in arrays.items()}
         for name, values in arrays.items():
             if name in NUMBER_DEFAULTS:
                 network._arcs[name] = column(values, self.num_arcs, np.float64, name, copy=True)
@@ -372,55 +321,16 @@ class Network:
                 network._nodes[name] = column(values, self.num_nodes, np.float64, name, copy=True)
             elif name in ARC_FLAGS:
                 network._arcs[name] = flags(values, self.num_arcs, name, copy=True)
-            elif name not in _REPLACEABLE:
-                known = _REPLACEABLE
-                raise InputError(f"{name!r} cannot be replaced. Use {', '.join(known)}." + suggest(name, known))
         if "balance" in arrays:
             network._nodes["balance"] = balance_codes(arrays["balance"], network.supply)
-        if not arrays.keys().isdisjoint(_SIDES):
+        if not arrays.keys().isdisjoint(SIDES):
             rows = self._constraints
-            sides = checked_sides(rows.names, arrays.get(_SIDES[0], rows.min), arrays.get(_SIDES[1], rows.max))
-            network._constraints = rows.changed(min=sides[0], max=sides[1])
+            least, most = (arrays.get(name, getattr(rows, side)) for name, side in SIDES.items())
+            least, most = checked_sides(rows.names, least, most)
+            network._constraints = rows.changed(min=least, max=most)
         if arrays:
-            network._check_numbers(arcs=not arrays.keys().isdisjoint(_ARC_TYPES))
+            network._check_numbers(arcs=not arrays.keys().isdisjoint(ARC_TYPES))
         return network
-
-    def _with_changes(self, name: str, changes: Any) -> Any:
-        if name in _REPLACEABLE and hasattr(changes, "iloc") and changes.ndim == 1:
-            changes = self._by_label(name, changes)
-        if not isinstance(changes, Mapping) or name not in _REPLACEABLE:
-            return changes
-        position: Any = self.node_index if name in _OF_NODES else self.arc_index
-        if name in _SIDES:
-            position = self.constraint_index
-        values = (getattr(self._constraints, name[-3:]) if name in _SIDES else getattr(self, name)).tolist()
-        for item, value in changes.items():
-            values[position(item)] = value
-        return values
-
-    def _by_label(self, name: str, series: Any) -> Any:
-        """A Series as a dict, or as it is if its labels are row numbers or otherwise do not name the items."""
-        names = self._node_names if name in _OF_NODES else self._arc_names
-        names = self._constraints.names if name in _SIDES else names
-        labels, complete = series.index.tolist(), len(series) == len(names)
-        if complete and (labels == list(range(len(names))) or not series.index.is_unique):
-            return series
-        if names.kind == "arc" and series.index.nlevels == 2:
-            ends = ([self._node_names[node] for node in end.tolist()] for end in (self.tail, self.head))
-            arcs = {pair: arc for arc, pair in enumerate(zip(*ends, strict=True))}
-            found = [arcs.get((str(tail), str(head)), -1) if len(arcs) == len(names) else -1 for tail, head in labels]
-        else:
-            found = [names.find(str(label)) for label in labels]
-        if -1 not in found and series.index.is_unique:
-            return dict(zip(found if names.kind == "arc" else labels, series.tolist(), strict=True))
-        moved = any(position not in (-1, row) for row, position in enumerate(found))
-        if -1 in found and series.index.dtype.kind == "O" and (moved or not complete):
-            label = labels[found.index(-1)]
-            raise InputError(
-                f"{name} has the label {label!r}, which names no single {names.kind}. Correct it, or pass "
-                "series.to_numpy() to go by position." + suggest(str(label), names)
-            )
-        return series
 
     @property
     def num_nodes(self) -> int:
@@ -579,5 +489,5 @@ class Network:
         rules.check_node_capacities(self.node_capacity, self._node_names.__getitem__)
         if arcs:
             binary = np.array([*(design.type == "binary" for design in self._designs), False])[distinct(self.design)]
-            columns = {name: self._arcs[name] for name in _ARC_TYPES}
+            columns = {name: self._arcs[name] for name in ARC_TYPES}
             rules.check_arcs(columns | {"binary": np.broadcast_to(binary, self.num_arcs)}, self.arc_label)
