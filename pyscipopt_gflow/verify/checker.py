@@ -5,7 +5,7 @@ import numpy as np
 from ..model.arrays import Flags, Floats, chunks, distinct
 from ..model.errors import InputError
 from ..model.network import Network
-from ..model.reports import Check
+from ..model.reports import Check, Diagnosis
 from ..model.result import Result
 from ..model.tolerances import FEASIBILITY, INTEGRALITY, OPTIMALITY, flow_unit
 from .commodities import commodity_problems, has_path_form, routing_problems
@@ -76,7 +76,8 @@ def _shape_problems(network: Network, result: Result) -> list[str]:
         ("backward_ray", result.backward_ray, network.num_arcs),
         ("design_ray", result.design_ray, len(network.designs)),
     ]
-    for source in filter(None, (result, result.diagnosis)):
+    sources: list[Result | Diagnosis] = [result, result.diagnosis] if result.diagnosis else [result]
+    for source in sources:
         arrays.append(("constraint_prices", source.constraint_prices, len(network.constraints)))
         arrays.append(("node_capacity_prices", source.node_capacity_prices, network.num_nodes))
     problems = [

@@ -97,7 +97,8 @@ class _Ways:
 
     def cheapest(self, start: Floats, max_arcs: int | None = None) -> Floats | None:
         """The least cost of a unit at each node, by Bellman and Ford; None if a generating cycle keeps lowering it."""
-        tail, head, gain, length = (part[self._gain > 0] for part in (self._tail, self._head, self._gain, self._cost))
+        usable = self._gain > 0
+        tail, head, gain, length = self._tail[usable], self._head[usable], self._gain[usable], self._cost[usable]
         costs = start
         for arcs in range(len(start) + 1):
             if arcs == max_arcs:

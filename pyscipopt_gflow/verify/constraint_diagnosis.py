@@ -72,8 +72,12 @@ def _elastic(network: Network, firm: int) -> tuple[Network, list[tuple[int, str]
     missable = [(k, "min") for k in below.tolist()] + [(k, "max") for k in above.tolist()]
     prefix = "~" * (1 + max((len(name) for name in network.design_names), default=0))
     slacks = [Design(f"{prefix}{number}", cost=1.0) for number in range(len(missable))]
-    added = np.append(below, above), first + np.arange(len(slacks)), np.repeat([1.0, -1.0], [len(below), len(above)])
-    terms = merged(*map(np.append, rows.design_terms, added))
+    row, design, coefficient = rows.design_terms
+    terms = merged(
+        np.concatenate([row, below, above]),
+        np.append(design, first + np.arange(len(slacks))),
+        np.append(coefficient, np.repeat([1.0, -1.0], [len(below), len(above)])),
+    )
     return Derived(network, designs=[*network.designs, *slacks], constraints=rows.changed(design_terms=terms)), missable
 
 

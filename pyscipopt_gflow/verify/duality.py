@@ -168,7 +168,7 @@ def _with_charged_designs(
 ) -> tuple[Floats, tuple[float, float]]:
     """A charged design answers for the capacity that it buys. Returns the other capacity, and the designs' term."""
     sized = np.flatnonzero((network.design >= 0) & (network.per_unit > 0))
-    least, most = np.array([(d.min, d.max) for d in network.designs]).T
+    least, most = np.array([d.min for d in network.designs]), np.array([d.max for d in network.designs])
     whole = np.array([d.type != "continuous" for d in network.designs])
     np.maximum.at(least, network.design[sized], (network.lower - network.capacity)[sized] / network.per_unit[sized])
     sized = sized[(charge != 0)[network.design[sized]] & (network.equal_set[sized] < 0)]

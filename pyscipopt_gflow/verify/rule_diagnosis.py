@@ -32,7 +32,7 @@ def diagnose_rules(network: Network, capacity: Floats, solve: Solve, try_to_solv
     rules. Those are hard problems, so ``try_to_solve`` may give up on them. A rule then stays under suspicion.
     """
     free = [dataclasses.replace(design, cost=0.0) for design in network.designs]
-    costless = Derived(network, designs=free, cost=0, fixed_cost=0)
+    costless: Network = Derived(network, designs=free, cost=0, fixed_cost=0)
     status = solve(costless).status
     if status != "infeasible":
         return Diagnosis(0.0, ()) if status == "optimal" else status
