@@ -39,8 +39,10 @@ def run(args: argparse.Namespace) -> int:
         refuse_occupied(as_path(args.out))  # now, not after an hour of solving
     try:
         network = read(args.path)
-        if args.out is not None and hasattr(network, "results"):
-            _refuse_foreign_tables(as_path(args.out) / "pypsa")
+        if args.out is not None:
+            refuse_occupied(as_path(args.out), network)  # its constraints need one more file name
+            if hasattr(network, "results"):
+                _refuse_foreign_tables(as_path(args.out) / "pypsa")
         with live_progress() as progress:
             limits = {"time_limit": args.time_limit, "gap": args.gap}
             result = solve(network, args.method, start=args.start, progress=progress, **limits)

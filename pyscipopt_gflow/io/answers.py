@@ -41,7 +41,10 @@ def read_result(network: Network, folder: Path) -> Result:
         claims["diagnosis"] = _certificate(network, folder)
     if (folder / "ray.csv").exists():
         claims |= _ray(network, folder)
-    return Result(network, **claims)
+    self_contained = claims.pop("self_contained", True)
+    result = Result(network, **claims)
+    result.self_contained = self_contained
+    return result
 
 
 def _claims(folder: Path) -> dict[str, Any]:
@@ -51,6 +54,8 @@ def _claims(folder: Path) -> dict[str, Any]:
         raise InputError(f"{folder / SUMMARY} has the format version {version}. Upgrade pyscipopt-gflow to read it.")
     values = {key: summary.get(key) for key in ("objective", "bound")}
     sound = all(value is None or (isinstance(value, int | float) and abs(value) < 1e308) for value in values.values())
+    values["self_contained"] = summary.get("self_contained", True)
+    sound = sound and isinstance(values["self_contained"], bool)
     if not sound or version != FORMAT_VERSION or summary.get("status") not in STATUSES:
         raise InputError(f"{folder / SUMMARY} is damaged. Solve again, or remove it to check the flows alone.")
     return {"status": summary["status"], "method": str(summary.get("method", "")), **values}

@@ -53,7 +53,10 @@ def write_result(result: Result, folder: PathLike) -> None:
         raise InputError(f"write_result takes a Result and then a folder, not a {type(result).__name__}.")
     folder = as_path(folder)
     refuse_occupied(folder, result.network)
-    summary = json_text({"format": FORMAT, "format_version": FORMAT_VERSION, **result.to_dict()}, indent=2) + "\n"
+    claims = {"format": FORMAT, "format_version": FORMAT_VERSION, **result.to_dict()}
+    if not result.self_contained:
+        claims["self_contained"] = False
+    summary = json_text(claims, indent=2) + "\n"
     writers: dict[str, Callable[[Path], object]] = {
         f"{name}.csv": partial(write_csv, columns=table) for name, table in _tables(result)
     }

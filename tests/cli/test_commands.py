@@ -76,6 +76,15 @@ def test_out_cannot_overwrite_the_input(gflow, tmp_path):
     assert (tmp_path / "net/nodes.csv").read_bytes() == NODES.encode()
 
 
+def test_a_foreign_table_of_constraints_is_refused_before_the_solve(gflow, tmp_path):
+    shutil.copytree(STORED / "constraints", tmp_path / "net")
+    save(tmp_path / "out/constraints.csv", "my,notes\n")
+    status, out, err = gflow("solve net --out out")
+    assert (status, out) == (2, "") and "constraints.csv that is not part of an earlier result" in err
+    assert gflow("solve series.min --out out")[0] == 0
+    assert (tmp_path / "out/constraints.csv").read_text() == "my,notes\n"
+
+
 def test_check_finds_a_changed_flow(gflow, tmp_path):
     gflow("solve series.min --out out")
     assert gflow("check series.min out")[:2] == (0, "passed: feasibility, cost, optimality\n")
