@@ -152,6 +152,7 @@ class _Model:
 
 def load_highs(network, strong=False, **options):
     data = arc_formulation(network, strong)
+    highspy.Highs.resetGlobalScheduler(True)  # or it refuses to run after a solve with another number of threads
     highs = highspy.Highs()
     for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-9, **options}.items():
         highs.setOptionValue(name, value)
@@ -166,6 +167,7 @@ def solve_with_highs(network, **options):
     highs = load_highs(network, **options)
     highs.run()
     status = highs.getModelStatus()
+    assert status != highspy.HighsModelStatus.kNotset, "HiGHS did not run"
     if status == highspy.HighsModelStatus.kOptimal:
         return "optimal", highs.getInfo().objective_function_value
     if status == highspy.HighsModelStatus.kModelEmpty:

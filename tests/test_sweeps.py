@@ -205,7 +205,7 @@ def test_constraints_node_capacities_and_two_way_arcs_may_change(method):
     scenarios = [item for change in changes for item in ({}, change)]
     scenarios += [with_row({1: 1}), with_row({1: 2}), with_row({0: 1}), with_row({1: 1, 2: 1}), {}]
     sweep = gf.sweep(network, scenarios, method=method, batch_size=99)
-    expected = [19, 26, 19, 33, 19, 13, 19, None, 19, 8, 40, 47, 19, 47, 19]
+    expected = [19, 26, 19, 33, 19, 13, 19, 27, 19, 8, 40, 47, 19, 47, 19]
     if method == "simplex":
         assert "compact or price" in str(sweep.errors.pop(13))
         del expected[13]

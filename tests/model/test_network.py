@@ -59,8 +59,8 @@ def test_networks_and_results_can_be_pickled():
 @pytest.mark.parametrize(
     ("attributes", "message"),
     [
-        ({"gain": 0}, "Give a positive"),
-        ({"gain": np.nan}, "Give a positive"),
+        ({"gain": -1}, "0 or more"),
+        ({"gain": np.nan}, "gain is nan"),
         ({"cost": np.inf}, "cost is inf"),
         ({"lower": -np.inf}, "opposite arc"),
         ({"lower": 3, "capacity": 2}, "above the capacity 2"),

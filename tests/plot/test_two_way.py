@@ -45,5 +45,6 @@ def test_both_ways_over_time():
 @pytest.mark.parametrize("seed", range(4))
 def test_random_networks_are_drawn(seed):
     result = gf.solve(random_network(seed))
-    gf.plot.plot_network(result if result.has_solution else result.network, ax=Figure().subplots())
-    gf.plot.plot_progress(result, ax=Figure().subplots())
+    ax = gf.plot.plot_network(result if result.has_solution else result.network, ax=Figure().subplots())
+    assert set(result.network.node_names) <= {text.get_text() for text in ax.texts}
+    assert not result.has_solution or gf.plot.plot_progress(result, ax=Figure().subplots()).lines

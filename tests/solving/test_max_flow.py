@@ -58,8 +58,8 @@ def test_against_highs(seed):
     status, amount, cost = by_highs(network, 0, 2)
     result = gf.max_flow(network, 0, 2)
     assert result.status == status and result.check and gf.check(result.network, result)
-    assert result.amount == pytest.approx(amount, rel=1e-6, abs=1e-6)
-    assert result.objective == pytest.approx(cost, rel=1e-5, abs=1e-5)
+    assert result.amount == (None if amount is None else pytest.approx(amount, rel=1e-6, abs=1e-6))
+    assert result.objective == (None if cost is None else pytest.approx(cost, rel=1e-5, abs=1e-5))
     assert list(result.network.arc_names) == list(network.arc_names)
     assert status != "infeasible" or result.diagnosis.conflicts
 
