@@ -27,6 +27,7 @@ import pytest
 
 import pyscipopt_gflow as gf
 from pyscipopt_gflow import cli
+from pyscipopt_gflow.interop.pypsa import PypsaNetwork
 from tests.interop.pypsa_cases import quiet_pypsa
 
 ROOT = Path(__file__).parents[1]
@@ -167,8 +168,15 @@ def public_objects():
             continue
         yield name, item
         if inspect.isclass(item):
-            members = {f"{name}.{inner}": getattr(item, inner) for inner in vars(item) if inner[0] != "_"}
-            yield from ((label, member) for label, member in members.items() if callable(member))
+            yield from methods_of(item)
+    yield from methods_of(PypsaNetwork)  # only from_pypsa makes one
+
+
+def methods_of(owner):
+    for name in vars(owner):
+        member = getattr(owner, name)
+        if name[0] != "_" and callable(member) and not (member.__doc__ or "").startswith("For the package itself"):
+            yield f"{owner.__name__}.{name}", member
 
 
 def test_the_reference_has_every_public_name_with_its_parameters():
