@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..model.arrays import Floats, distinct, median
+from ..model.constraints import Constraints
 from ..model.control import Control
 from ..model.derived import Derived
 from ..model.network import Network
@@ -20,6 +21,8 @@ _FLOWS, _COSTS, _SIZES = (0.25, 1e6), (1e-2, 1e7), (1e-2, 1e3)
 """The ranges of typical flows, unit costs and sizes of continuous designs in which a network is left as it is."""
 _SMALLEST_MODULE, _SMALLEST_DEMAND = 1e-3, 0.1
 """Flows are not scaled down so far that a whole design would buy less."""
+_ENTRIES = 1e-5, 1e9
+"""A row is scaled to a largest coefficient of 1, or further within this range: SCIP drops those below 1e-9."""
 
 
 class Rescaling:
@@ -128,6 +131,18 @@ class Rescaling:
         return dataclasses.replace(
             path, flows=flows, sent=sent / self.flow, delivered=delivered / self.flow, cost=path.cost / self.total
         )
+
+
+def constraint_scales(constraints: Constraints) -> Floats:
+    """Powers of two for the rows. The arcs' coefficients decide, as that of a design may be a big M."""
+    terms = constraints.arc_terms, constraints.design_terms
+    of_arcs, of_designs = map(constraints.largest, terms)
+    smallest = np.full(len(constraints), np.inf)
+    for part in terms:
+        np.minimum.at(smallest, part.constraint, np.abs(part.coefficient))
+    usual = np.where(of_arcs > 0, of_arcs, np.where(of_designs > 0, of_designs, 1.0))
+    scale = np.minimum(np.maximum(1 / usual, _ENTRIES[0] / smallest), _ENTRIES[1] / np.maximum(usual, of_designs))
+    return np.exp2(np.round(np.log2(scale)))
 
 
 def ordinary_cost(sizing: Sizing) -> float:

@@ -9,7 +9,7 @@ from ..model.errors import MethodError
 from ..model.network import Network
 
 CANCELING = ("mmcc", "cancel-tighten", "contraction")
-METHODS = ("auto", "price", "compact", "simplex", "value-cuts", *CANCELING)
+METHODS = ("auto", "price", "compact", "simplex", "value-cuts", *CANCELING, "lp")
 STARTS = ("greedy", "simplex", "none")
 WITHOUT_ROWS = ("simplex", "value-cuts", *CANCELING)
 """The methods that take side constraints only as bounds and equal sets."""
@@ -25,21 +25,21 @@ def choose(network: Network) -> list[str]:
     """
     if network.commodities:
         return ["price"] if network.has_path_rules else ["price", "compact"]
-    folding = Folding(network)
+    folding, general = Folding(network), ["lp", "compact"] if network.is_linear else ["compact"]
     if folding.obstacle is not None:
         dense = network.num_arcs >= _ARCS_PER_NODE * network.num_nodes and not network.has_designs and network.is_linear
         few = len(network.constraints.rewarded_arcs()) <= _ASKING_SHARE * network.num_arcs
-        return ["price", "compact"] if dense and few else ["compact"]
+        return ["price", "compact"] if dense and few else general
     network = folding.network
     if not suits_simplex(network) or _first_rule(network):
-        return ["compact"]
+        return general
     if not network.has_designs:
         return ["simplex", "compact"]
     designs = len(network.designs) + int(np.count_nonzero(network.switched))
     # The number of cuts grows quickly with the designs, and the compact LP's cost with the arcs.
     if network.num_arcs >= max(designs**2, 500):
         return ["value-cuts", "compact"]
-    return ["compact"]
+    return general
 
 
 def _first_rule(network: Network) -> str | None:
@@ -60,6 +60,16 @@ def folded_for(network: Network, method: str) -> Folding:
             f"{'price' if network.has_path_rules else 'compact or price'}."
         )
     return folding
+
+
+def require_lp(network: Network) -> None:
+    """Refuse a network that is not one LP in arcs."""
+    if network.commodities:
+        remedy = "price" if network.has_path_rules else "price or compact"
+        raise MethodError(f"lp does not take commodities. Use the method {remedy}.")
+    if not network.is_linear:
+        what = _first_rule(network) or "whole designs or fixed costs"
+        raise MethodError(f"lp does not take {what}. Use the method compact or price.")
 
 
 def require_flow_only(network: Network) -> None:

@@ -15,6 +15,7 @@ from ..model.result import Result
 from ..verify.constraint_diagnosis import diagnose_constraints
 from ..verify.diagnosis import diagnose
 from ..verify.rule_diagnosis import diagnose_limits, diagnose_rules
+from .with_highs import solve_with_highs
 
 _LEAST_EFFORT = 5.0
 """The seconds for each search that refines a diagnosis of rules, or as long as the solve took if that is more."""
@@ -90,6 +91,10 @@ def _solve(network: Network, control: Control) -> Result:
     if network.is_linear and plain and suits_simplex(network):
         result = SimplexEngine(network).solve(control)
         if result.status != "numerical_error":
+            return result
+    elif network.is_linear and not network.commodities:
+        result = solve_with_highs(network, control)
+        if result.status in ("optimal", "time_limit"):
             return result
     from .with_scip import solve_with_scip  # SCIP is loaded only when it is needed
 

@@ -17,10 +17,11 @@ from ..model.reports import Path, Progress
 from ..model.result import Result
 from ..model.settings import Settings, require_choice
 from ..verify.checker import check_result
-from .choice import CANCELING, METHODS, STARTS, WITHOUT_ROWS, choose, folded_for, require_flow_only
+from .choice import CANCELING, METHODS, STARTS, WITHOUT_ROWS, choose, folded_for, require_flow_only, require_lp
 from .conclusion import conclude, stamp
 from .explanation import searches_without_end
 from .ignored import warn_of_ignored
+from .with_highs import solve_with_highs
 
 
 def solve(
@@ -39,7 +40,8 @@ def solve(
     Parameters
     ----------
     method
-        ``auto``, ``price``, ``compact``, ``simplex``, ``value-cuts``, ``mmcc``, ``cancel-tighten`` or ``contraction``.
+        ``auto``, ``price``, ``compact``, ``simplex``, ``value-cuts``, ``lp``, ``mmcc``, ``cancel-tighten`` or
+        ``contraction``.
     start
         For ``price``: ``simplex`` (the default), ``greedy``, ``none``, a flow, or the paths of an earlier result.
         For the last three methods: a feasible flow.
@@ -118,6 +120,9 @@ def _run(network: Network, method: str, control: Control, start: Any, gap: float
     if method == "simplex":
         require_flow_only(network)
         return SimplexEngine(network, exact=True).solve(control)
+    if method == "lp":
+        require_lp(network)
+        return solve_with_highs(network, control)
     if method in CANCELING:
         from ..algorithms.canceling import solve_by_canceling
 

@@ -23,6 +23,7 @@ from ..plugins.master.run import OutOfTime
 from ..verify.checker import check_result
 from .assembly import include_plugins
 from .scip_parameters import set_parameters
+from .with_highs import solve_with_highs
 
 _COST_CEILING = 1e7
 """Times an ordinary cost. Beside a much larger one, SCIP's sums lose the digits that decide."""
@@ -127,7 +128,7 @@ def _polish(result: Result, sizing: Sizing, control: Control) -> None:
         return
     if not (suits_simplex(result.network) or result.network.constraints):
         return
-    levels = sizing.levels_of(result)
+    levels = np.clip(sizing.levels_of(result), sizing.least, sizing.most)
     fixed, network = sizing.fixed_at(levels), result.network
     if distinct(network.integer).any() or distinct(network.lower_if_open).any():
         lower = np.array(network.lower)
@@ -142,7 +143,7 @@ def _polish(result: Result, sizing: Sizing, control: Control) -> None:
     if network.constraints:
         held = [Design(d.name, min=level, max=level) for d, level in zip(network.designs, levels, strict=False)]
         fixed = Derived(fixed, designs=held, constraints=network.constraints)
-        solved = _solve_scaled(fixed, "compact", control.silent(), "none", 0.0, None)
+        solved = solve_with_highs(fixed, control.silent())
     else:
         solved = SimplexEngine(fixed).solve(control.silent())
     if solved.status == "optimal":

@@ -100,6 +100,7 @@ class Enumerated:
         """The status and the objective. Presolve is off, as it has misjudged such models."""
         solver = highspy.Highs()
         options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-9, "presolve": "off"}
+        options["threads"] = 1  # as everywhere: HiGHS refuses a second number in one process
         for name, value in options.items():
             solver.setOptionValue(name, value)
         for k, (cost, least, most, whole) in enumerate(self.columns):

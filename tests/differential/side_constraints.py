@@ -185,11 +185,13 @@ def by_itself(seed):
         flow, cost = 10.0 ** np.random.default_rng(seed).integers(-3, 7, 2)
         network, total = in_other_units(network, flow, cost), flow * cost
     outcomes = set()
-    for method in ("auto", "compact", "price", "simplex", "value-cuts"):
+    for method in ("auto", "compact", "price", "simplex", "value-cuts", "lp"):
         try:
             result = gf.solve(network, method, time_limit=SECONDS)
         except gf.MethodError as refusal:
-            assert method in ("simplex", "value-cuts") or (method == "compact" and network.has_path_rules), refusal
+            assert method in ("simplex", "value-cuts", "lp") or (method == "compact" and network.has_path_rules), (
+                refusal
+            )
             assert "method" in str(refusal), refusal
             continue
         outcomes.add(_judge(result, status, value and value * total, total, method))

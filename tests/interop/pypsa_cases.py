@@ -20,10 +20,12 @@ def quiet_pypsa():
         yield pypsa
 
 
-def optimize(network, **highs_options):
-    """PyPSA's own termination condition, with HiGHS on one thread."""
+def optimize(network, again=False, **highs_options):
+    """PyPSA's own termination condition, with HiGHS on one thread. ``again`` reuses the model of the last call."""
     settings = {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-9, **highs_options}
     with quiet_pypsa():
+        if again:
+            return network.optimize.solve_model(solver_name="highs", solver_options=settings)[1]
         return network.optimize(solver_name="highs", solver_options=settings, include_objective_constant=True)[1]
 
 
@@ -109,7 +111,13 @@ def mixed_system(seed):
         if rng.random() < 0.5:
             return {nominal: rng.uniform(6, 15)}
         limits = some(0.15, **{f"{nominal}_set": 8.0, f"{nominal}_mod": 4.0})
-        return {nominal: 5.0, f"{nominal}_extendable": True, f"{nominal}_max": 30, "capital_cost": rng.uniform(1, 9), **limits}
+        return {
+            nominal: 5.0,
+            f"{nominal}_extendable": True,
+            f"{nominal}_max": 30,
+            "capital_cost": rng.uniform(1, 9),
+            **limits,
+        }
 
     def ramps():
         return some(ramp_limit_up=value(0.1, 0.6), ramp_limit_down=value(0.1, 0.6), p_init=1.0, ramp_limit_start_up=0.1)
@@ -129,25 +137,63 @@ def mixed_system(seed):
         n.add("Generator", added, suffix=" dump", bus=added, p_nom=100, sign=-1, marginal_cost=rng.uniform(1, 4, 5))
         for bus in ("east", "west", "dc2"):
             n.add("Load", bus, bus=bus, p_set=value(1, 8))
-        pairs = [("north", "south"), ("south", "east"), ("east", "north"), ("north", "east"), ("dc1", "dc2"), ("dc2", "dc1")]
+        pairs = [
+            ("north", "south"),
+            ("south", "east"),
+            ("east", "north"),
+            ("north", "east"),
+            ("dc1", "dc2"),
+            ("dc2", "dc1"),
+        ]
         for k, (bus0, bus1) in enumerate(pairs):
-            line = some(0.25, type="Al/St 240/40 4-bundle 380.0", num_parallel=2, s_max_pu=value(0.5, 1), v_ang_max=0.03)
+            line = some(
+                0.25, type="Al/St 240/40 4-bundle 380.0", num_parallel=2, s_max_pu=value(0.5, 1), v_ang_max=0.03
+            )
             numbers = {"x": rng.uniform(5, 30), "r": rng.uniform(1, 5), "length": rng.uniform(20, 90)}
-            n.add("Line", f"line{k}", bus0=bus0, bus1=bus1, **numbers, **line, **size("s_nom"), **some(0.05, active=False))
+            n.add(
+                "Line", f"line{k}", bus0=bus0, bus1=bus1, **numbers, **line, **size("s_nom"), **some(0.05, active=False)
+            )
         for k, bus in enumerate(["east", "south"]):
             shifter = {"phase_shift_min": -0.05, "phase_shift_max": 0.05} if rng.random() < 0.3 else {}
             taps = some(0.3, tap_ratio=1.05, phase_shift=value(-0.02, 0.02), v_ang_max=0.1)
-            n.add("Transformer", f"step{k}", bus0=bus, bus1="west", x=rng.uniform(1, 3) * 1e-3, **taps, **shifter, **size("s_nom"))
+            n.add(
+                "Transformer",
+                f"step{k}",
+                bus0=bus,
+                bus1="west",
+                x=rng.uniform(1, 3) * 1e-3,
+                **taps,
+                **shifter,
+                **size("s_nom"),
+            )
 
         plant = some(p_min_pu=value(0, 0.4), p_set=now_and_then(2.5, 4)) if rng.random() < 0.5 else ramps()
         n.add("Generator", "nuclear", bus="east", carrier="coal", marginal_cost=value(1, 20), **plant, **size())
-        n.add("Generator", "capture", bus="west", carrier="dac", marginal_cost=value(30, 90), **size(), **some(e_sum_max=9))
+        n.add(
+            "Generator",
+            "capture",
+            bus="west",
+            carrier="dac",
+            marginal_cost=value(30, 90),
+            **size(),
+            **some(e_sum_max=9),
+        )
         n.add("Generator", "slow", bus="west", marginal_cost=value(5, 50), min_up_time=3, **ramps(), **size())
         ports = {"bus2": "heat", "efficiency2": value(0.2, 0.5), "bus3": "air", "efficiency3": value(-0.3, 0.3)}
         link = some(p_min_pu=value(-0.5, 0), marginal_cost=value(0, 3)) | delay("") | delay(2) | ramps()
         n.add("Link", "chp", bus0="north", bus1="dc1", efficiency=value(0.3, 0.5), **ports, **link, **size())
         link = some(0.2, p_min_pu=0.1, p_set=now_and_then(3, 4))
-        n.add("Link", "hvdc", bus0="east", bus1="dc1", carrier="DC", length=50, efficiency=value(-0.2, 1), **link, **size())
+        n.add(
+            "Link",
+            "hvdc",
+            bus0="east",
+            bus1="dc1",
+            carrier="DC",
+            length=50,
+            efficiency=value(-0.2, 1),
+            **link,
+            **size(),
+        )
         rates = {"rate0": value(-2, -1), "rate1": value(0.5, 1), "bus2": "air", "rate2": value(-0.4, 0.2)}
         n.add("Process", "works", bus0="south", bus1="heat", **rates, **delay(0), **delay(1), **ramps(), **size())
         store = some(0.3, sign=0.5, e_initial=3.0, e_min_pu=value(0, 0.1), e_set=now_and_then(2, 3), marginal_cost=0.3)
@@ -165,9 +211,14 @@ def mixed_system(seed):
         }
         for name, (kind, carrier, most) in some(**limits).items():
             n.add("GlobalConstraint", name, type=kind, carrier_attribute=carrier, sense="<=", constant=most)
+        modular = rng.random() < 0.25  # the others have prices
+        for table in n.components.values():
+            for key in [key for key in table.static if key.endswith("_nom_mod")]:
+                table.static[key] *= modular
+                table.static.loc[~table.static.active, key.replace("mod", "set")] = np.nan  # PyPSA would crash
         if stochastic:
             n.set_scenarios({"dry": 0.3, "wet": 0.7})
             n.c.generators.static.loc[("dry", "north shed"), "marginal_cost"] = 40.0
             n.c.generators.static.loc[("wet", "wind"), "capital_cost"] = 11.0
-            n.c.loads.static.loc[("wet", "east"), "sign"] = -1.4
+            n.c.generators.static.loc[("wet", "market"), "p_nom"] = 5.0
     return n

@@ -4,40 +4,48 @@ import numpy as np
 import pytest
 
 import pyscipopt_gflow as gf
-from pyscipopt_gflow.interop.pypsa.schema import KINDS, KNOWN_VERSION
-from tests.interop.pypsa_cases import optimize, quiet_pypsa, random_system
-from tests.interop.solved import highs_result
-from tests.reference import solve_with_highs
+from pyscipopt_gflow.interop.pypsa.schema import KINDS, KNOWN_VERSION, SERIES
+from tests.interop.pypsa_cases import mixed_system, quiet_pypsa
+from tests.interop.pypsa_reference import compare
+
+SEED = 2
 
 
-def test_our_optimum_is_pypsa_s_and_our_tables_solve_its_model(tmp_path):
-    system = random_system(9)
-    network = gf.from_pypsa(system)
-    result = highs_result(network)
-    assert optimize(system) == "optimal"
-    assert result.objective == pytest.approx(system.objective, rel=1e-7)
+def test_what_we_write_back_is_what_pypsa_finds():
+    status, compared = compare(mixed_system(SEED))
+    assert status == "optimal"
+    assert compared > 200
 
-    # Optima may tie, so the tables are held to PyPSA's constraints and not to its solution.
-    tables, model = network.tables(result), system.model
-    for name in model.variables:
-        title, _, attribute = name.partition("-")
-        kind = {item.title: kind for kind, item in KINDS.items()}.get(title)
-        if kind is None or attribute == "n_mod":
-            continue
-        variable = model.variables[name]
-        names = variable.indexes["name"]
-        if attribute.endswith("_nom"):
-            values = tables[kind].loc[names, f"{attribute}_opt"].to_numpy()
-        else:
-            values = tables[f"{kind}-{'p0' if kind == 'links' else attribute}"][names].to_numpy()
-            values = values if variable.dims[0] == "snapshot" else values.T
-        with quiet_pypsa():
-            model.add_constraints(variable == variable.labels.copy(data=values), mask=variable.labels >= 0)
+
+@pytest.mark.filterwarnings("ignore:Link .* running it backwards")
+@pytest.mark.parametrize("seed", [1, 8])
+def test_files_give_the_optimum_of_the_live_network(tmp_path, seed):
+    system, paths = mixed_system(seed), [tmp_path / "model.nc"]
+    assert system.has_scenarios == (seed == 8)
     with quiet_pypsa():
-        assert model.solve("highs", io_api="direct", output_flag=False, threads=1)[1] == "optimal"
-        system.export_to_csv_folder(tmp_path)
-    assert model.objective.value == pytest.approx(result.objective, rel=1e-6)
-    assert solve_with_highs(gf.from_pypsa(tmp_path)) == ("optimal", pytest.approx(result.objective))
+        system.export_to_netcdf(paths[0])
+        if not system.has_scenarios:
+            paths.append(tmp_path / "folder")
+            system.export_to_csv_folder(paths[1])
+    expected = gf.solve(gf.from_pypsa(system)).objective
+    assert [gf.solve(gf.read(path)).objective for path in paths] == pytest.approx([expected] * len(paths))
+    paths[0].write_bytes(paths[0].read_bytes()[:3000])
+    with pytest.raises(gf.InputError, match="cannot be read as PyPSA's netCDF file"):
+        gf.read(paths[0])
+
+
+def test_one_call_solves_in_place_with_the_user_s_limits():
+    with quiet_pypsa() as pypsa:
+        system = pypsa.Network()
+        system.add("Bus", "power")
+        system.add("Load", "town", bus="power", p_set=10)
+        system.add("Generator", ["sun", "gas"], bus="power", carrier=["sun", "gas"], p_nom=9, marginal_cost=[1, 5])
+        gf.solve_pypsa(system, lambda network: network.add_limit("haze", {"generators-p": {"sun": 1}}, max=6))
+        assert system.objective == pytest.approx(26)
+        assert system.statistics()["Operational Expenditure"]["Generator"].to_dict() == {"gas": 20, "sun": 6}
+        system.c.loads.static.loc["town", "p_set"] = 30
+        assert gf.solve_pypsa(system).status == "infeasible"
+        assert system.objective == pytest.approx(26)
 
 
 def test_the_schema_has_pypsa_s_attributes_and_defaults():
@@ -50,18 +58,23 @@ def test_the_schema_has_pypsa_s_attributes_and_defaults():
         assert [name for name in defaults.index if name not in ours.attributes and not name.startswith("mu_")] == []
         for name, value in (ours.modelled | ours.refused).items():
             np.testing.assert_equal(defaults[name], value, err_msg=f"{kind} {name}")
+            assert components[kind].defaults["varying"][name] == (name in SERIES), f"{kind} {name}"
 
 
 def test_a_live_network_is_refused_by_name():
     with quiet_pypsa() as pypsa:
         system = pypsa.Network()
         system.add("Bus", ["a", "b"])
-        system.add("Line", "overhead", bus0="a", bus1="b", x=0.1)
-        system.add("Link", "chp", bus0="a", bus1="b", bus2="a")
+        system.add("Link", "pump", bus0="a", bus1="b", marginal_cost_quadratic=0.1)
         system.add("Generator", "coal", bus="a", committable=True, ramp_limit_up=0.2)
     with pytest.raises(gf.InputError) as caught:
         gf.from_pypsa(system)
-    for words in ("lines 'overhead'", "'chp': bus2", "'coal': committable", "'coal': ramp_limit_up"):
+    for words in ("'pump': marginal_cost_quadratic", "'coal': committable"):
         assert words in str(caught.value)
+    with quiet_pypsa():
+        system.remove("Link", "pump")
+        system.c.generators.static.loc["coal", ["committable", "p_nom"]] = False, np.nan
+    with pytest.raises(gf.InputError, match="Generator 'coal': p_nom is nan"):
+        gf.from_pypsa(system)
     with pytest.raises(gf.InputError, match="not a dict"):
         gf.from_pypsa({})

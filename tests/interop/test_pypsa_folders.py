@@ -1,5 +1,6 @@
 """PyPSA's CSV folders, written here as text. test_pypsa_agreement.py compares with PyPSA itself."""
 
+import csv
 import random
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import warnings
 import pytest
 
 import pyscipopt_gflow as gf
+from pyscipopt_gflow.cli import main
 from tests.interop.solved import highs_result
 from tests.reference import DATA, ROOT, needs_data, solve_with_highs
 
@@ -58,36 +60,83 @@ CO2 = "name,sense,constant\nco2,<=,9"
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"lines": "name,bus0,bus1\nL1,NA,007"}, "lines 'L1'"),
-        ({"transformers": "name,bus0,bus1\nT1,NA,007"}, "transformers 'T1'"),
-        ({"processes": "name\nP"}, "processes 'P'"),
-        ({"links": "name,bus0,bus1,bus2\nchp,NA,007,NA\nplain,NA,007,"}, "links 'chp': bus2"),
+        ({"lines": "name,bus0,bus1,type\nL1,NA,007,Al/St 240/40 4-bundle 380"}, "Line 'L1': the type .* is unknown"),
+        ({"transformers": "name,bus0,bus1,v_ang_max\nT1,NA,007,9"}, "Transformer 'T1': s_nom is 0"),
         ({"links": "name,bus0,bus1,committable\nk,NA,007,True"}, "'k': committable.*unit commitment"),
-        ({"links": "name,bus0,bus1,delay\nk,NA,007,2"}, "'k': delay"),
-        ({"links": "name,bus0,bus1,efficiency\nk,NA,007,-1"}, "Link 'k': efficiency is -1"),
-        ({"links": "name,bus0,bus1,p_nom_extendable,p_min_pu\nk,NA,007,True,0.2"}, "Link 'k': p_min_pu is 0.2"),
+        ({"links": "name,bus0,bus1,delay\nk,NA,007,4"}, "'k': delay is 4"),
         ({"links": "name,bus0,bus1\nk,NA,07"}, "bus1 '07' does not exist.*Did you mean '007'"),
         ({"links": "name,bus0,bus1,p_nom\nk,NA,007,lots"}, "Link 'k': p_nom is 'lots'"),
-        ({"generators__ramp_limit_up": ",plant\n0,\n1,0.3"}, "'plant': ramp_limit_up.*ramps"),
-        ({"generators__p_set": ",plant\n0,0\n1,0"}, "'plant': p_set"),
+        ({"generators__p_nom": ",plant\n0,1\n1,2"}, "'plant': p_nom is a series"),
+        ({"generators__marginal_cost": ""}, "marginal_cost.csv is empty"),
+        ({"loads": "name,bus,active\ntown,NA,\nfarm,NA,True"}, "Load 'town': active is empty"),
         ({"generators__marginal_cost_quadratic": ",plant\n0,1\n1,1"}, "marginal_cost_quadratic"),
         ({"generators__marginal_cost__pw": "name,plant,plant\nattribute,p_pu,cost"}, "'plant': a piecewise"),
         ({"generators__p_max_pu": ",solar\n0,1"}, "1 rows for 2 snapshots"),
         ({"generators__p_max_pu": ",solar\n0,1\n1,"}, "p_max_pu is nan in snapshot 1"),
         ({"generators__p_max_pu": ",sollar\n0,1\n1,1"}, "Did you mean 'solar'"),
-        ({"buses": "name,nom_max_gas\nNA,5\n007,"}, "buses 'NA': nom_max_gas"),
         ({"buses": "name;x\nNA;1"}, "not separated by commas"),
         ({"snapshots": ",period,timestep\n0,2030,0"}, "investment periods"),
         ({"scenarios": "scenario,weight\ndry,1"}, "scenarios"),
-        ({"global_constraints": "name,type\ng,tech_capacity_expansion_limit"}, "'g': the type tech_capacity"),
-        ({"global_constraints": CO2 + "\nmore,<=,8"}, "'plant' falls under both"),
-        ({"global_constraints": CO2, "carriers": "name,co2_emissions\ngas,-1"}, "'plant' can count negatively"),
-        ({"global_constraints": CO2, "stores": "name,bus,carrier\ns,NA,gas"}, "Store 's' is not cyclic"),
+        ({"global_constraints": "name,carrier_attribute\ng,sulphur"}, "no attribute 'sulphur'"),
     ],
 )
 def test_refusals_name_the_cause(tmp_path, changes, message):
     with pytest.raises(gf.InputError, match=message):
         gf.from_pypsa(folder(tmp_path, **changes))
+
+
+def test_the_command_line_writes_pypsa_s_tables(tmp_path, capsys):
+    assert main(["solve", str(folder(tmp_path / "model")), "--out", str(tmp_path / "out")]) == 0
+    assert "optimal" in capsys.readouterr().out
+    tables = {path.stem: list(csv.reader(path.read_text().splitlines())) for path in tmp_path.glob("out/pypsa/*.csv")}
+    assert tables["generators"][0] == ["name", "p_nom_opt"]
+    assert {name: float(size) for name, size in tables["generators"][1:]} == pytest.approx({"plant": 10, "solar": 10})
+    assert [(row[0], float(row[1])) for row in tables["links-p1"][1:]] == [("day", pytest.approx(-4)), ("night", 0)]
+    assert float(tables["buses-marginal_price"][2][1]) == pytest.approx(50)
+
+
+def test_limits_go_by_component_and_in_pypsa_s_units(tmp_path):
+    network = gf.read(folder(tmp_path))
+    network.add_limit("roofs", {"generators-p_nom": {"solar": 1}}, max=5)
+    result = gf.solve(network)
+    assert result.objective == pytest.approx(7 * 5 + 50 * 2 * (2 + 6))
+    assert result.constraint("roofs").price == pytest.approx(50 * 2 * 0.5 * 0.8 - 7)
+    network.add_limit("must run", {"generators-p": {"plant": 1}}, min=[3, 0], each_snapshot=True)
+    assert network.tables(gf.solve(network))["generators-p"].plant.tolist() == pytest.approx([3, 6])
+    with pytest.raises(gf.InputError, match=r"limit 'x': generators-p has no active component 'plan'.*'plant'"):
+        network.add_limit("x", {"generators-p": {"plan": 1}}, max=1)
+
+
+def test_tables_of_a_copy_have_the_copy_s_numbers(tmp_path):
+    network = gf.read(folder(tmp_path))
+    tables = network.tables(gf.solve(network.replace(gain={"cable@day": 0.5}, supply={"NA@day": -6})))
+    assert tables["loads-p"].town.tolist() == pytest.approx([3, 6])
+    assert (tables["links-p0"].cable.day, tables["links-p1"].cable.day) == pytest.approx((6, -3))
+
+
+def test_a_lossy_link_that_may_run_backwards_warns(tmp_path):
+    with pytest.warns(gf.GflowWarning, match="Link 'k' .* running it backwards creates flow"):
+        gf.read(folder(tmp_path, links="name,bus0,bus1,p_nom,efficiency,p_min_pu\nk,NA,007,5,0.9,-1"))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"global_constraints": "name,type,sense,constant\nidle,,<=,0\nco2,primary_energy,<=,9"},
+        {"snapshots": ",snapshot,objective,stores,generators\n0,day,2,0,2\n1,night,2,2,2"},
+        {"links": "name,bus0,bus1,p_nom,efficiency,min_up_time,start_up_cost\ncable,007,NA,inf,0.8,3,90"},
+    ],
+)
+def test_what_pypsa_disregards_leaves_the_optimum(tmp_path, changes):
+    assert gf.solve(gf.read(folder(tmp_path, **changes))).objective == pytest.approx(670)
+
+
+def test_a_radial_line_keeps_the_simplex_and_a_mesh_divides_by_reactance(tmp_path):
+    grid = {"generators": "name,bus,p_nom\nplant,007,10", "generators__p_max_pu": ",plant\n0,1\n1,1", "links": "name"}
+    lines = "name,bus0,bus1,x,s_nom\nshort,007,NA,1,9"
+    assert gf.solve(gf.read(folder(tmp_path, lines=lines, **grid))).method == "simplex"
+    network = gf.read(folder(tmp_path, lines=lines + "\nlong,NA,007,3,9", **grid))
+    assert network.tables(gf.solve(network))["lines-p0"].loc["day"].tolist() == pytest.approx([3, -1])
 
 
 def test_what_is_inactive_or_at_its_default_is_no_obstacle(tmp_path):
@@ -141,6 +190,11 @@ def test_model_energy_is_a_plain_lossy_network_with_pypsa_s_optimum():
 
 
 @needs_data
-def test_ac_dc_meshed_is_refused_naming_its_lines():
-    with pytest.raises(gf.InputError, match="lines '0', '1', '2', '3', '4', '5', '6'"):
-        gf.read(DATA / "pypsa" / "ac-dc-meshed")
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [("ac-dc-meshed", -3474256.04055), ("carbon-multiport.nc", 2022.16666667), ("gems-30-168-ext.nc", 4831719.33748)],
+)
+def test_public_models_have_pypsa_s_optimum(name, optimum):
+    result = gf.solve(gf.read(DATA / "pypsa" / name))
+    assert result.objective == pytest.approx(optimum, rel=1e-8)
+    assert "optimality" in result.check.verified

@@ -109,7 +109,7 @@ class Expansion:
             columns["gain"][len(columns["gain"]) - len(self._drain) :] = 0.5
         else:
             balance[self._drain] = FREE
-        stored = original.arc_names.stored
+        stored, columns["two_way"] = original.arc_names.stored, False
         return Derived(
             original,
             names=[
@@ -124,7 +124,7 @@ class Expansion:
                 dataclasses.replace(item, max_arcs=item.max_arcs and item.max_arcs * steps)
                 for item in original.commodities
             ],
-            **columns | {"two_way": False},
+            **columns,
         )
 
     def _constraints(self, exact: bool) -> Constraints:

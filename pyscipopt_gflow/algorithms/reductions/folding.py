@@ -40,7 +40,11 @@ class Folding:
         pair = (on_arcs == 2) & (on_designs == 0) & (rows.min == 0) & (rows.max == 0)
         pair &= sums(arcs.constraint, arcs.coefficient, len(rows)) == 0
         empty = on_arcs + on_designs == 0
-        folds = idle | empty | (single | pair) & (sums(arcs.constraint, sized[arcs.item], len(rows)) == 0)
+        folds = (
+            idle
+            | empty
+            | (single | pair) & (sums(arcs.constraint, sized[arcs.item].astype(np.float64), len(rows)) == 0)
+        )
         if not folds.all():
             self.obstacle = int(np.argmin(folds))
             return

@@ -78,7 +78,7 @@ class Results:
 
     def _add_loads(self, outputs: Outputs, tables: dict[str, dict[str, Floats]]) -> None:
         """Where a copy has another supply at a bus, its loads share the difference by their sizes."""
-        at_bus = defaultdict(list)
+        at_bus: dict[str, list[tuple[str, float]]] = defaultdict(list)
         for name, (bus, sign) in outputs.loads.items():
             at_bus[bus] += [(name, sign)] if sign else []
         for bus, loads in at_bus.items():

@@ -67,7 +67,7 @@ class Component:
                 raise InputError(f"{self}: {attribute} is {value}. Give a number, such as the default {usual:g}.")
             return float(usual)
         try:
-            return float(value)  # type: ignore[arg-type]
+            return float(value)
         except (TypeError, ValueError):
             raise InputError(f"{self}: {attribute} is {value!r}. Give a number.") from None
 

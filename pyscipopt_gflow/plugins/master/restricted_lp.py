@@ -140,8 +140,8 @@ class RestrictedLP:
     def slack_couplings(self, solution: Solution | None, tolerance: float) -> list[StatedRow]:
         """The rows ``variable <= flow`` of the loose arcs that a solution violates, or the LP for None."""
         rows = self._formulation.rows
-        arcs = np.flatnonzero(rows.loose) if rows.couplings else []
-        if not len(arcs):
+        arcs: list[int] = np.flatnonzero(rows.loose).tolist() if rows.couplings else []
+        if not arcs:
             return []
         variables, flow = [rows.variables[arc] for arc in arcs], self.pool.flow(self.pool.values(solution))[arcs]
         slack = np.flatnonzero(values_in(solution, variables) - flow > tolerance * np.maximum(flow, 1.0))

@@ -8,14 +8,12 @@ from pyscipopt.scip import Term
 
 from ...algorithms.paths.columns import Columns
 from ...algorithms.paths.layout import Layout
+from ...algorithms.rescaling import constraint_scales
 from ...model.arrays import Floats, Ints, matches, sums
 from ...model.control import Control
 from .flow_rows import FlowRows
 from .formulation import Formulation
 from .run import OutOfTime
-
-_SMALLEST, _LARGEST = 1e-5, 1e9
-"""A row is scaled to a largest coefficient of 1, or further within this range: SCIP drops those below 1e-9."""
 
 
 class SideRows:
@@ -28,7 +26,7 @@ class SideRows:
     def __init__(self, formulation: Formulation, layout: Layout, flows: FlowRows, clock: Control | None) -> None:
         self._formulation, self._layout, self._flows = formulation, layout, flows
         constraints = formulation.network.constraints
-        self._scale = _scales(formulation)
+        self._scale = constraint_scales(constraints)
         row, arc, coefficient = constraints.arc_terms
         self._row, self._arc, self._coefficient = row, arc, coefficient * self._scale[row]
         self._priced = ~(layout.explicit[arc] | layout.forcing[arc])
@@ -86,16 +84,3 @@ class SideRows:
 
     def _by_row(self, duals: Floats) -> Floats:
         return sums(self.open, duals, len(self.rows))
-
-
-def _scales(formulation: Formulation) -> Floats:
-    """Powers of two. The arcs' coefficients decide, as that of a design may be a big M."""
-    constraints = formulation.network.constraints
-    terms = constraints.arc_terms, constraints.design_terms
-    of_arcs, of_designs = map(constraints.largest, terms)
-    smallest = np.full(len(constraints), np.inf)
-    for part in terms:
-        np.minimum.at(smallest, part.constraint, np.abs(part.coefficient))
-    usual = np.where(of_arcs > 0, of_arcs, np.where(of_designs > 0, of_designs, 1.0))
-    scale = np.minimum(np.maximum(1 / usual, _SMALLEST / smallest), _LARGEST / np.maximum(usual, of_designs))
-    return np.exp2(np.round(np.log2(scale)))

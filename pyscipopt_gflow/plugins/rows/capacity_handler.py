@@ -55,7 +55,7 @@ class CapacityHandler(Conshdlr):
     @guarded(SCIP_RESULT.INFEASIBLE)
     def conscheck(self, constraints: object, solution: Solution, *_: object) -> Verdict:
         overloaded = self._lp.is_open and len(self._lp.capacity.violated(solution, self.model.feastol()))
-        overloaded = overloaded or self._lp.slack_couplings(solution, self.model.feastol())
+        overloaded = overloaded or len(self._lp.slack_couplings(solution, self.model.feastol()))
         return {"result": SCIP_RESULT.INFEASIBLE if overloaded else SCIP_RESULT.FEASIBLE}
 
     @guarded(SCIP_RESULT.BRANCHED)

@@ -1,0 +1,1 @@
+"""Linear programs in arrays, for what is more than a network."""
