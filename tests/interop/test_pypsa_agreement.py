@@ -17,6 +17,19 @@ def test_what_we_write_back_is_what_pypsa_finds():
     assert compared > 200
 
 
+def test_a_delayed_input_is_reported_in_the_snapshot_in_which_it_is_taken():
+    with quiet_pypsa() as pypsa:
+        system = pypsa.Network()
+        system.set_snapshots(range(3))
+        system.add("Bus", ["ore", "steel"])
+        system.add("Generator", "mine", bus="ore", p_nom=99, marginal_cost=1)
+        system.add("Load", "yard", bus="steel", p_set=[5, 0, 0])
+        system.add("Process", "mill", bus0="ore", bus1="steel", rate0=[-1, -2, -3], rate1=1, delay0=1, p_nom=9)
+        gf.solve_pypsa(system)
+    assert system.c.processes.dynamic["p0"]["mill"].tolist() == pytest.approx([0, 10, 0])
+    assert system.c.generators.dynamic["p"]["mine"].tolist() == pytest.approx([0, 10, 0])
+
+
 @pytest.mark.filterwarnings("ignore:Link .* running it backwards")
 @pytest.mark.parametrize("seed", [1, 8])
 def test_files_give_the_optimum_of_the_live_network(tmp_path, seed):

@@ -100,10 +100,9 @@ class Builder:
         flows = []
         for number, (port, is_input, is_output) in enumerate(zip(ports, inputs, outputs, strict=True)):
             flow, other = Reading(), (port.amount != 0) & ~is_input & ~is_output
-            if is_input.any():
-                flow += sent * (-1.0 * is_input)
-            if is_output.any():
-                flow += (arrived if port.source is None else arrived.at(port.source)) * is_output
+            for reading, factor in ((sent, -1.0 * is_input), (arrived, is_output)):
+                if factor.any():
+                    flow += (reading if port.source is None else reading.at(port.source)) * factor
             for title, arcs, per_unit in ways if other.any() else ():
                 flow += self._side_port(f"{title}.port{number}", port, other, arcs, per_unit)
             flows.append(flow)
