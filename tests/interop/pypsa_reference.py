@@ -95,6 +95,8 @@ def compare(system, accuracy=1e-4, **options):
             continue
         found, other = (table[key].reindex_like(expected).to_numpy(float) for table in (own, central))
         expected = expected.to_numpy(float)
+        if np.isnan(expected).all():
+            continue
         unit = accuracy * (1 + np.abs(expected) + 1e-3 * np.nanmedian(np.abs(expected)))
         unique = np.abs(other - expected) <= 0.01 * unit
         wrong = unique & ~(np.abs(found - expected) <= unit)

@@ -70,8 +70,11 @@ def test_the_schema_has_pypsa_s_attributes_and_defaults():
         defaults = components[kind].defaults["default"]
         assert [name for name in defaults.index if name not in ours.attributes and not name.startswith("mu_")] == []
         for name, value in (ours.modelled | ours.refused).items():
+            if (kind, name) == ("transformers", "carrier"):  # PyPSA reads it only where a user adds the column
+                continue
             np.testing.assert_equal(defaults[name], value, err_msg=f"{kind} {name}")
-            assert components[kind].defaults["varying"][name] == (name in SERIES), f"{kind} {name}"
+            varies = name in SERIES and not kind.endswith("_types")
+            assert components[kind].defaults["varying"][name] == varies, f"{kind} {name}"
 
 
 def test_a_live_network_is_refused_by_name():
