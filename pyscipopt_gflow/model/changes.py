@@ -41,8 +41,31 @@ def with_changes(network: Subject, name: str, changes: Any) -> Any:
         return changes
     values = (getattr(network.constraints, SIDES[name]) if name in SIDES else getattr(network, name)).tolist()
     for item, value in changes.items():
-        values[network.arc_index(item) if names.kind == "arc" else names.require(str(item))] = value
+        if name in SIDES:
+            values[constraint_position(network, str(item))] = value
+        else:
+            values[network.arc_index(item) if names.kind == "arc" else names.require(str(item))] = value
     return values
+
+
+def aligned_side(network: Subject, name: str, constraints: list[str], side: Any) -> Any:
+    """A side of new constraints in their order, if it goes by their names. One that it leaves out has no limit."""
+    names = Names("constraint", constraints)
+    if hasattr(side, "iloc") and side.ndim == 1:
+        side = _by_label(network, name, names, side)
+    if not isinstance(side, Mapping):
+        return side
+    given = {names.require(str(label)): value for label, value in side.items()}
+    return [given.get(row) for row in range(len(names))]
+
+
+def constraint_position(network: Subject, name: str) -> int:
+    if network.constraints.names.find(name) < 0 <= network.node_names.find(name):
+        raise InputError(
+            f"There is no constraint named {name!r}, but a node, which is what a limit on supplies alone becomes. "
+            "Its limit is its supply, and its price is among the nodes' prices."
+        )
+    return network.constraints.names.require(name)
 
 
 def _by_label(network: Subject, name: str, names: Names, series: Any) -> Any:

@@ -185,6 +185,8 @@ def single_row(given: Any, name: str, kind: str, count: int, position: Callable[
     """One constraint's terms as three arrays, from a mapping or from a coefficient for each arc or design."""
     if given is None:
         return None
+    if hasattr(given, "tocoo"):
+        return given.reshape(1, -1)
     try:
         if hasattr(given, "items"):
             pairs = list(given.items())

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import rules
 from .arguments import arc_columns, arc_row, node_columns, node_count, node_row
 from .arrays import Flags, Floats, Ints, distinct, read_only
-from .changes import SIDES, with_changes
+from .changes import SIDES, aligned_side, constraint_position, with_changes
 from .columns import (
     ARC_FLAGS,
     ARC_TYPES,
@@ -295,13 +295,15 @@ class Network:
 
         ``arcs`` is a tuple of three arrays with an entry for each term: its constraint, counted from 0 among the new
         ones, its arc's position, and its coefficient. A SciPy sparse matrix will do too. ``designs`` is alike.
+        ``min`` and ``max`` are one number, one for each, or a dict or pandas Series by name.
         """
         first, texts = len(self._constraints), checked_names(names, self._constraints.names)
         terms = (
             checked_terms(arcs, texts, "arc", self.num_arcs),
             checked_terms(designs, texts, "design", len(self._designs)),
         )
-        self._constraints.extend(texts, *checked_sides(texts, min, max), *terms)
+        sides = aligned_side(self, "min", texts, min), aligned_side(self, "max", texts, max)
+        self._constraints.extend(texts, *checked_sides(texts, *sides), *terms)
         return range(first, len(self._constraints))
 
     def replace(self, **arrays: Any) -> "Network":
@@ -397,7 +399,7 @@ class Network:
 
     def constraint_index(self, name: Any) -> int:
         """The position of the side constraint with this name."""
-        return self._constraints.names.require(str(name))
+        return constraint_position(self, str(name))
 
     def arc_label(self, arc: int) -> str:
         """The arc's name, or else its ends and position, for people to read."""

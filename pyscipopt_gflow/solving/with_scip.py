@@ -152,6 +152,15 @@ def _polish(result: Result, sizing: Sizing, control: Control) -> None:
         result.objective = sizing.solution(result.status, solved.flow, levels).objective
 
 
+def _big_m_advice(network: Network) -> str:
+    rows = network.constraints
+    of_arcs = rows.largest(rows.arc_terms)
+    ratio = rows.largest(rows.design_terms) / np.where(of_arcs > 0, of_arcs, np.inf)
+    if ratio.max(initial=0) < 1e5:
+        return "Smaller capacities on sized arcs may help."
+    return f"Give the design in constraint {rows.names[int(ratio.argmax())]!r} a smaller coefficient, or use compact."
+
+
 def _reconcile(result: Result) -> None:
     """Flow that leaked through a design that SCIP took for 0 can leave the true cost above SCIP's bound."""
     assert result.objective is not None and result.bound is not None
@@ -161,6 +170,6 @@ def _reconcile(result: Result) -> None:
     )
     if result.status == "optimal" and result.objective - result.bound > slack:
         result.status = "numerical_error"
-        result.notes.append("SCIP's optimum relies on its tolerances. Smaller capacities on sized arcs may help.")
+        result.notes.append(f"SCIP's optimum relies on its tolerances. {_big_m_advice(network)}")
     elif result.status == "optimal" or 0 < result.bound - result.objective <= slack:
         result.bound = result.objective

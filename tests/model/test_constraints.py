@@ -138,3 +138,22 @@ def test_node_capacities_and_two_way_arcs_by_name_and_by_array():
         named.add_node("c", capacity=-1)
     for network in (named, gf.Network.from_arrays([0], [1], gain=0, two_way=True, node_capacity=[INF, 3])):
         assert (network.node_capacity.tolist(), network.two_way.tolist(), network.gain[0]) == ([INF, 3], [True], 0)
+
+
+@pytest.mark.parametrize("kind", [dict, pd.Series])
+def test_sides_with_labels_go_by_name(network, kind):
+    network.add_constraints(["x", "y"], ([0, 1], [0, 1], 1), min=kind({"y": 1}), max=kind({"y": 9, "x": 3}))
+    assert stated(network)[1:3] == ([-INF, 1], [3, 9])
+    with pytest.raises(gf.InputError, match="'w'"):
+        network.add_constraints(["u", "v"], max=kind({"v": 1, "w": 2}))
+
+
+def test_one_constraint_takes_a_sparse_row(network):
+    network.add_constraint("x", sparse.csr_array([[0, 2, 1]]), max=1)
+    assert stated(network)[3] == [(0, 1, 2), (0, 2, 1)]
+
+
+def test_a_node_that_is_asked_for_as_a_constraint_is_pointed_out(network):
+    for ask in (lambda: network.constraint_index("a"), lambda: network.replace(constraint_max={"a": 1})):
+        with pytest.raises(gf.InputError, match="no constraint named 'a', but a node"):
+            ask()

@@ -146,3 +146,12 @@ def test_the_diagnosis_names_a_node_capacity(method):
     assert named(conflict.shortfalls) == [("demand", "city")] and conflict.amount == pytest.approx(1)
     assert set(named(conflict.causes)) == {("node_capacity", "hub"), ("capacity", "detour")}
     assert "capacity 4 of node hub" in str(result) and result.check.verified == ("infeasibility",)
+
+
+def test_a_big_m_in_a_constraint_is_solved_or_named():
+    network = gf.Network.from_arrays([0, 0], [1, 1], supply=[100, -10], cost=[1, 2])
+    network.add_design("plant", "binary", cost=5)
+    network.add_constraint("gate", [1, 0], {"plant": -1e9}, max=0)
+    assert gf.solve(network).objective == pytest.approx(15)
+    priced = gf.solve(network, "price")
+    assert priced.objective == pytest.approx(15) if priced.status == "optimal" else "'gate'" in priced.notes[0]

@@ -62,10 +62,11 @@ class _File:
             raise InputError(f"{self._path}: two {kind} share a name. Give each its own.")
         for key in (key for key in self._variables if key.startswith(f"{kind}_")):
             attribute = key.removeprefix(f"{kind}_")
-            if attribute.startswith("pw_"):
-                systems[0].obstacles.append(piecewise(kind, "cost or efficiency", names))
-            elif key in self._data.dimensions:
+            if key in self._data.dimensions:
                 continue
+            if attribute.startswith("pw_"):
+                owners = self._names(f"{key}_i") if f"{key}_i" in self._variables else names
+                systems[0].obstacles.append(piecewise(kind, attribute.removeprefix("pw_"), owners))
             elif not attribute.startswith("t_"):
                 for table, cells in zip(tables, self._by_scenario(key, f"{kind}_i", len(systems)), strict=True):
                     for item, cell in zip(table.values(), cells.tolist(), strict=True):
