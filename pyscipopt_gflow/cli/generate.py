@@ -31,6 +31,11 @@ _KINDS: dict[str, tuple[Callable[..., Network], str, dict[str, str]]] = {
         "An energy system over time, with storages.",
         {"shape": "p2h or cesm", "steps": "time steps (default: 8760 for p2h, 18250 for cesm)"},
     ),
+    "regions": (
+        generators.regions,
+        "A power system of several regions, with all capacities to choose.",
+        {"count": "the number of regions", "steps": "time steps"},
+    ),
     "plant-siting": (
         generators.plant_siting,
         "A network with losses, whose sources have fixed costs.",

@@ -6,5 +6,6 @@ from .grid import grid
 from .multicommodity import multicommodity
 from .netgen import netgen
 from .plant_siting import plant_siting
+from .regions import regions
 
-__all__ = ["biobjective", "energy", "grid", "multicommodity", "netgen", "plant_siting"]
+__all__ = ["biobjective", "energy", "grid", "multicommodity", "netgen", "plant_siting", "regions"]

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..model.arrays import Floats
 from ..model.errors import InputError, suggest
 from ..model.network import Network
 from ..timeexpanded import TimeExpanded
 from .arguments import random_source, whole
+from .weather import noise
 
 SHAPES = {"p2h": 8760, "cesm": 18_250}
 """Each shape's steps in the paper: the hours of a year, and the days of fifty years."""
@@ -102,14 +102,14 @@ def energy(shape: str = "p2h", *, steps: int | None = None, seed: int = 1) -> Ne
 def _power_to_heat(system: TimeExpanded, random: np.random.Generator) -> None:
     hour = np.arange(system.steps)
     winter, daylight = np.cos(2 * np.pi * hour / 8760), np.sin(2 * np.pi * (hour % 24 - 5.5) / 24)
-    temperature = 10 - 9 * winter + 3 * daylight + 5 * _weather(random, system.steps, 72)
+    temperature = 10 - 9 * winter + 3 * daylight + 5 * noise(random, system.steps, 72)
     working = (hour % 168 < 120) & (daylight > -0.3)
     overhaul = (hour % 8760 >= 5000) & (hour % 8760 < 5130)
     demands = {
-        "homes_power": ("electricity", 0.98, 8 + 3 * daylight + winter + _weather(random, system.steps, 3)),
-        "industry_power": ("electricity", 0.99, 6 + 7 * working + _weather(random, system.steps, 3)),
+        "homes_power": ("electricity", 0.98, 8 + 3 * daylight + winter + noise(random, system.steps, 3)),
+        "industry_power": ("electricity", 0.99, 6 + 7 * working + noise(random, system.steps, 3)),
         "homes_heat": ("district", 0.95, 3 + 1.4 * np.maximum(16 - temperature, 0)),
-        "industry_heat": ("district", 0.97, (4 + 5 * working + _weather(random, system.steps, 3)) * ~overhaul),
+        "industry_heat": ("district", 0.97, (4 + 5 * working + noise(random, system.steps, 3)) * ~overhaul),
     }
     for bus in ("transmission", "electricity", "gas", "heat", "district", *demands):
         system.add_bus(bus)
@@ -117,8 +117,8 @@ def _power_to_heat(system: TimeExpanded, random: np.random.Generator) -> None:
         system.add_converter(f"{bus}_line", source, bus, gain=gain)
         system.add_demand(f"{bus}_demand", bus, amount.round(3))
 
-    price = 85 + 15 * winter + 25 * np.abs(daylight) + 45 * _weather(random, system.steps, 24)
-    sun = np.maximum(daylight, 0) * (1 - 0.5 * winter) * (20 + 12 * _weather(random, system.steps, 24))
+    price = 85 + 15 * winter + 25 * np.abs(daylight) + 45 * noise(random, system.steps, 24)
+    sun = np.maximum(daylight, 0) * (1 - 0.5 * winter) * (20 + 12 * noise(random, system.steps, 24))
     system.add_supply("grid", "transmission", cost=price.round(2), capacity=32)
     system.add_supply("pipeline", "gas", cost=(34 + 6 * winter).round(2), capacity=70)
     system.add_supply("solar", "electricity", capacity=sun.round(3))
@@ -139,18 +139,18 @@ def _national_system(system: TimeExpanded, random: np.random.Generator) -> None:
     total = np.zeros(system.steps)
     for bus, mean in _DEMANDS.items():
         season = 0.8 if bus == "space_heat" else 0.08
-        amount = (mean * (1 + season * winter) * (1 + 0.15 * _weather(random, system.steps, 5))).round(2)
+        amount = (mean * (1 + season * winter) * (1 + 0.15 * noise(random, system.steps, 5))).round(2)
         system.add_demand(f"{bus}_demand", bus, amount)
         total += amount
     system.add_supply("primary_energy", "resources", capacity=np.ceil(4 * total))
 
     carbon_price = 30 + 220 * progress
     for fuel, price in _FUELS.items():
-        cost = price * (1 + 0.3 * _weather(random, system.steps, 90)) + carbon_price * _CARBON.get(fuel, 0)
+        cost = price * (1 + 0.3 * noise(random, system.steps, 90)) + carbon_price * _CARBON.get(fuel, 0)
         limit = {"biomass": 700, "waste": 200}.get(fuel)
         system.add_converter(f"{fuel}_import", "resources", fuel, cost=cost.round(2), capacity=limit)
     for name, mean, season in (("onshore_wind", 350, 0.3), ("offshore_wind", 120, 0.25), ("solar", 170, -0.75)):
-        weather = (1 + season * winter) * (1 + 0.9 * _weather(random, system.steps, 3))
+        weather = (1 + season * winter) * (1 + 0.9 * noise(random, system.steps, 3))
         available = (mean * (1 + 4 * progress) * weather).round(2)
         system.add_converter(name, "resources", "electricity", cost=1, capacity=available)
     for bus, converters in _CONVERTERS.items():
@@ -173,9 +173,3 @@ def _add_storage(
         discharge_capacity=rate,
         cyclic=True,
     )
-
-
-def _weather(random: np.random.Generator, steps: int, spell: int) -> Floats:
-    """Noise between -1 and 1 that takes ``spell`` steps to change."""
-    knots = random.uniform(-1, 1, steps // spell + 2)
-    return np.interp(np.arange(steps) / spell, np.arange(len(knots)), knots)

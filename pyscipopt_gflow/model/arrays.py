@@ -49,6 +49,11 @@ def read_only(values: NDArray[Any]) -> NDArray[Any]:
     return view
 
 
+def largest(values: Floats) -> float:
+    """The largest size, or 0."""
+    return float(max(values.max(initial=0), -values.min(initial=0)))
+
+
 def median(values: Floats) -> float:
     """A middle value. ``np.median`` imports a module on first use that takes longer than a small solve."""
     return float(np.partition(values, len(values) // 2)[len(values) // 2])

@@ -46,6 +46,10 @@ class Settings:
     mispricing
         When smoothed duals yield no column, ``retry`` with less smoothing, or price at the true duals and let the
         smoothing ``fade`` for the later rounds.
+    blocks
+        About how many blocks ``value-cuts`` splits the network into. With None it splits only a long one.
+    threads
+        For the blocks and their start. With None there is one for each core.
     """
 
     lazy_rows: bool = True
@@ -61,6 +65,8 @@ class Settings:
     early_rows: bool = True
     greedy_one_path: bool = False
     mispricing: str = "retry"
+    blocks: int | None = None
+    threads: int | None = None
 
     @classmethod
     def paper(cls, **changes: Any) -> "Settings":
@@ -86,6 +92,10 @@ class Settings:
             value = getattr(self, name)
             if not isinstance(value, Integral) or not 1 <= int(value) <= 10**9:
                 raise InputError(f"{name} is {value!r}. Give a whole number from 1 to 1,000,000,000.")
+        for name, most in (("blocks", 10_000), ("threads", 1024)):
+            value = getattr(self, name)
+            if value is not None and (isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) <= most):
+                raise InputError(f"{name} is {value!r}. Give a whole number from 1 to {most:,}, or None.")
         if not isinstance(self.smoothing, Real) or not 0 <= self.smoothing < 1:
             raise InputError(f"smoothing is {self.smoothing!r}. Give a number from 0 to below 1.")
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyscipopt import Constraint, Model, Variable
 
+from ..algorithms.blocks.cluster import require_client
 from ..algorithms.designs.flow_bounds import forced_amounts
 from ..algorithms.designs.sizing import Sizing
 from ..algorithms.reductions.expansion import Expansion
@@ -17,12 +18,14 @@ from ..model.network import Network
 from ..model.reports import Check, Path
 from ..model.result import Result
 from ..model.settings import Settings, require_choice
-from ..plugins import Master, ValueCutHandler, ValueMaster
+from ..plugins import Master, ValueMaster
 from ..plugins.extension import BranchingRule, Duals, PricingOracle, Round, RowFamily, Stabilization
+from ..plugins.master.block_master import BlockMaster
 from ..plugins.master.recorder import LOST_RAY
 from ..plugins.master.views import columns_of, duals_of
 from ..plugins.safety.whole_model import is_feasible
 from .assembly import include_plugins
+from .blocks import value_master
 from .choice import STARTS
 from .conclusion import conclude, stamp, withdraw
 from .ignored import warn_of_ignored
@@ -42,6 +45,7 @@ def attach(
     rows: RowFamily | Iterable[RowFamily] = (),
     branching: BranchingRule | Iterable[BranchingRule] = (),
     stabilization: Stabilization | None = None,
+    executor: Any = None,
 ) -> "Attachment":
     """Put a network into a SCIP model, with the plugins that solve it.
 
@@ -57,8 +61,11 @@ def attach(
         ``price``, ``compact`` or ``value-cuts``. The last has no :meth:`Attachment.arc` and no budgets.
     start
         For ``price``: ``simplex`` (the default), ``greedy``, ``none``, a flow, or paths.
+        For ``value-cuts``: ``none`` starts the blocks without the barrier.
     oracle, rows, branching, stabilization
         For ``price``: your own paths, lazy rows, branching rules and smoothing. See docs/extending.md.
+    executor
+        For ``value-cuts``: a Dask client, whose workers solve the blocks. Keep it open until the result is read.
     """
     require_choice("method", method, ("price", "compact", "value-cuts"))
     if isinstance(start, str):
@@ -68,12 +75,13 @@ def attach(
     for name, value in given.items():
         if value is not None and method != "price":
             raise MethodError(f"{method} has no paths, so it cannot take your {name}. Use the method price.")
+    if executor is not None:
+        require_client(executor)
     if isinstance(network, Network):
-        warn_of_ignored(network, method, start, settings, [name for name, value in given.items() if value is not None])
+        own = [name for name, value in (given | {"executor": executor}).items() if value is not None]
+        warn_of_ignored(network, method, start, settings, own)
     if method == "value-cuts":
-        value_master = ValueMaster(model, network, designs=designs, settings=settings)
-        ValueCutHandler(value_master).include()
-        return Attachment(value_master)
+        return Attachment(value_master(model, network, designs, settings, start, executor))
     master = Master(model, network, designs=designs, compact=method == "compact", settings=settings, **extensions)
     include_plugins(master, start, stabilization)
     return Attachment(master)
@@ -82,7 +90,7 @@ def attach(
 class Attachment:
     """The handle on one network in a model. :func:`attach` returns it; it also wraps a master that is built by hand."""
 
-    def __init__(self, master: Master | ValueMaster) -> None:
+    def __init__(self, master: Master | ValueMaster | BlockMaster) -> None:
         self._master = master
 
     def arc(self, arc: str | int | tuple[Any, Any]) -> Variable:

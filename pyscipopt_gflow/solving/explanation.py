@@ -15,6 +15,7 @@ from ..model.result import Result
 from ..verify.constraint_diagnosis import diagnose_constraints
 from ..verify.diagnosis import diagnose
 from ..verify.rule_diagnosis import diagnose_limits, diagnose_rules
+from .options import Options
 from .with_highs import solve_with_highs
 
 _LEAST_EFFORT = 5.0
@@ -98,7 +99,7 @@ def _solve(network: Network, control: Control) -> Result:
             return result
     from .with_scip import solve_with_scip  # SCIP is loaded only when it is needed
 
-    return solve_with_scip(network, "price" if network.commodities else "compact", control, "none", 0.0, None)
+    return solve_with_scip(network, "price" if network.commodities else "compact", control, Options("none"))
 
 
 def searches_without_end(network: Network, control: Control) -> bool:

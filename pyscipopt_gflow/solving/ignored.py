@@ -10,6 +10,7 @@ from ..model.settings import Settings, changed_settings
 
 _OF_THE_STARTS = {"explicit_bottlenecks", "greedy_one_path"}
 _OF_THE_SMOOTHING = {"stabilization", "smoothing"}
+_OF_THE_BLOCKS = {"blocks", "threads"}
 _OF_THE_SEARCH = {"kernel", "columns_per_round", "columns_per_arc", "working_set"}
 
 
@@ -19,6 +20,10 @@ def warn_of_ignored(network: Network, method: str, start: Any, settings: Any, ow
     ``own`` names the extensions that the user has brought.
     """
     changed = changed_settings(settings) if isinstance(settings, Settings) else []
+    idle = [name for name in changed if name in _OF_THE_BLOCKS and (name, getattr(settings, name)) != ("threads", 1)]
+    if method != "value-cuts" and (idle := idle + ["executor"] * ("executor" in own)):
+        _warn(f"the method {method}", idle, ', or use method="value-cuts"')
+    changed = [name for name in changed if name not in _OF_THE_BLOCKS]
     if "stabilization" in own and (idle := [name for name in changed if name in _OF_THE_SMOOTHING]):
         _warn("a stabilization of your own", idle, "")
     if method != "price":

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..algorithms.blocks.cluster import require_client
 from ..algorithms.reductions.expansion import Expansion, first_expanded
+from ..algorithms.reductions.folding import Folding
 from ..algorithms.simplex.engine import SimplexEngine
 from ..model.control import Control
 from ..model.designs import number
@@ -21,6 +23,7 @@ from .choice import CANCELING, METHODS, STARTS, WITHOUT_ROWS, choose, folded_for
 from .conclusion import conclude, stamp
 from .explanation import searches_without_end
 from .ignored import warn_of_ignored
+from .options import Options
 from .with_highs import solve_with_highs
 
 
@@ -34,6 +37,7 @@ def solve(
     check: bool = True,
     progress: Callable[[Progress], None] | None = None,
     settings: Any = None,
+    executor: Any = None,
 ) -> Result:
     """Find a cheapest flow, and the cheapest designs for it. Prints nothing.
 
@@ -44,7 +48,7 @@ def solve(
         ``contraction``.
     start
         For ``price``: ``simplex`` (the default), ``greedy``, ``none``, a flow, or the paths of an earlier result.
-        For the last three methods: a feasible flow.
+        For the last three methods: a feasible flow. For ``value-cuts``: ``none`` starts the blocks without the barrier.
     time_limit
         In seconds. At the limit, or on Ctrl-C, the result holds the best solution and a valid bound.
     gap
@@ -55,6 +59,8 @@ def solve(
         Called up to ten times a second with the seconds, objective and bound so far.
     settings
         :class:`Settings` for the methods that use SCIP, :class:`CancelingSettings` for the last three.
+    executor
+        A Dask client, whose workers solve the blocks of ``value-cuts``.
 
     >>> network = Network.from_arrays([0, 1], [1, 2], supply=[10, 0, -1], cost=1, gain=0.5)
     >>> solve(network).objective
@@ -79,44 +85,49 @@ def solve(
     if not isinstance(start, str | None) and (part := first_expanded(network)):
         raise MethodError(f"A start of your own cannot follow {part}. Leave it out.")
 
-    control = Control(time_limit, progress)
+    if executor is not None:
+        require_client(executor)
+
+    control, options = Control(time_limit, progress), Options(start, gap, settings, executor)
     network, notes = copy(network), []
     expansion = Expansion(network, exact=False)
-    methods = choose(expansion.network) if method == "auto" else [method]
-    warn_of_ignored(network, methods[0], start, settings)
+    methods = choose(expansion.network, options) if method == "auto" else [method]
+    warn_of_ignored(network, methods[0], start, settings, ["executor"] * (executor is not None))
     with control.catching_interrupts():
         while True:
             chosen = methods.pop(0)
             try:
-                result = expansion.restore(_run_folded(expansion.network, chosen, control, start, gap, settings))
+                result = expansion.restore(_run_folded(expansion.network, chosen, control, options))
                 expansion.straighten(result)
                 if expansion.is_relaxed and (result.status == "unbounded" or expansion.overfills(result)):
                     expansion = Expansion(network)
-                    methods = choose(expansion.network) if method == "auto" else [method]
+                    methods = choose(expansion.network, options) if method == "auto" else [method]
                     continue
                 result = conclude(result, control, check)
             except MethodError as refusal:
                 if not methods or network.commodities:
                     raise
-                notes.append(f"{chosen} gave way to compact: {str(refusal).partition('. ')[0]}.")
+                notes.append(f"{chosen} gave way to {methods[0]}: {str(refusal).partition('. ')[0]}.")
                 continue
             if result.status != "numerical_error" or not methods:
                 break
-            notes.append(f"{chosen} ended with a numerical error, so SCIP solved the compact model instead.")
+            notes.append(f"{chosen} ended with a numerical error, so {methods[0]} solved the network instead.")
     result.notes[:0] = notes
     return stamp(result, chosen, control)
 
 
-def _run_folded(network: Network, method: str, control: Control, start: Any, gap: float, settings: Any) -> Result:
+def _run_folded(network: Network, method: str, control: Control, options: Options) -> Result:
     if method not in WITHOUT_ROWS or not network.constraints:
-        return _run(network, method, control, start, gap, settings)
-    folding = folded_for(network, method)
+        return _run(network, method, control, options)
+    folding = Folding(network) if method == "value-cuts" else folded_for(network, method)
+    if folding.obstacle is not None:
+        return _run(network, method, control, options)
     if folding.is_infeasible:
         return Result(network, "infeasible")
-    return folding.restore(_run(folding.network, method, control, start, gap, settings))
+    return folding.restore(_run(folding.network, method, control, options))
 
 
-def _run(network: Network, method: str, control: Control, start: Any, gap: float, settings: Any) -> Result:
+def _run(network: Network, method: str, control: Control, options: Options) -> Result:
     if method == "simplex":
         require_flow_only(network)
         return SimplexEngine(network, exact=True).solve(control)
@@ -126,10 +137,10 @@ def _run(network: Network, method: str, control: Control, start: Any, gap: float
     if method in CANCELING:
         from ..algorithms.canceling import solve_by_canceling
 
-        flow = None if isinstance(start, str) else start
-        return solve_by_canceling(network, method, control, flow, settings, check_result)
+        flow = None if isinstance(options.start, str) else options.start
+        return solve_by_canceling(network, method, control, flow, options.settings, check_result)
     if searches_without_end(network, control):
         return Result(network, "unbounded")
     from .with_scip import solve_with_scip
 
-    return solve_with_scip(network, method, control, start, gap, settings)
+    return solve_with_scip(network, method, control, options)

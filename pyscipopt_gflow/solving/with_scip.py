@@ -1,7 +1,6 @@
 """Solves a network in a SCIP model of its own."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from pyscipopt import Model
@@ -9,19 +8,21 @@ from pyscipopt import Model
 from ..algorithms.designs.sizing import Sizing
 from ..algorithms.rescaling import Rescaling, ordinary_cost
 from ..algorithms.simplex.engine import SimplexEngine, suits_simplex
-from ..model.arrays import Floats, distinct
+from ..model.arrays import distinct
 from ..model.control import Control
 from ..model.derived import Derived
 from ..model.designs import Design
 from ..model.network import Network
 from ..model.result import Result
-from ..model.settings import Settings
 from ..model.tolerances import OPTIMALITY
-from ..plugins import Master, ValueCutHandler, ValueMaster
+from ..plugins import Master, ValueMaster
+from ..plugins.master.block_master import BlockMaster
 from ..plugins.master.given_paths import start_offer
 from ..plugins.master.run import OutOfTime
 from ..verify.checker import check_result
 from .assembly import include_plugins
+from .blocks import value_master
+from .options import Options
 from .scip_parameters import set_parameters
 from .with_highs import solve_with_highs
 
@@ -29,9 +30,7 @@ _COST_CEILING = 1e7
 """Times an ordinary cost. Beside a much larger one, SCIP's sums lose the digits that decide."""
 
 
-def solve_with_scip(
-    network: Network, method: str, control: Control, start: Any, gap: float, settings: Settings | None
-) -> Result:
+def solve_with_scip(network: Network, method: str, control: Control, options: Options) -> Result:
     """An unchecked result.
 
     Huge penalties are first cut down. That is a relaxation, so its optimum stands if it uses none of those arcs.
@@ -40,7 +39,7 @@ def solve_with_scip(
     if distinct(network.cost).max(initial=0) > 10 * ceiling:
         dear = (network.cost > ceiling) & (network.lower >= 0)
         milder = network.replace(cost=np.where(dear, ceiling, network.cost))
-        result = _solve_scaled(milder, method, control.silent(), start, gap, settings)
+        result = _solve_scaled(milder, method, control.silent(), options)
         result.network = network
         if result.has_paths:
             result.paths = [
@@ -53,17 +52,15 @@ def solve_with_scip(
             result.status, result.objective = "time_limit", result.objective + extra
             result.forget_prices()
             return result
-    return _solve_scaled(network, method, control, start, gap, settings)
+    return _solve_scaled(network, method, control, options)
 
 
-def _solve_scaled(
-    network: Network, method: str, control: Control, start: Any, gap: float, settings: Settings | None
-) -> Result:
+def _solve_scaled(network: Network, method: str, control: Control, options: Options) -> Result:
     rescaling = Rescaling(network)
     model = Model()
     model.hideOutput()
     try:
-        result = _solve(model, rescaling, method, rescaling.watching(control), start, gap, settings)
+        result = _solve(model, rescaling, method, rescaling.watching(control), options)
     except OutOfTime:
         result = Result(rescaling.network, "time_limit", bound=Sizing(rescaling.network).bound())
     finally:
@@ -71,20 +68,11 @@ def _solve_scaled(
     return rescaling.restore(result)
 
 
-def _solve(
-    model: Model,
-    units: Rescaling,
-    method: str,
-    control: Control,
-    start: Any,
-    gap: float,
-    settings: Settings | None,
-) -> Result:
-    network, heuristic = units.network, None
-    master: Master | ValueMaster
+def _solve(model: Model, units: Rescaling, method: str, control: Control, options: Options) -> Result:
+    network, heuristic, (start, gap, settings, executor) = units.network, None, options
+    master: Master | ValueMaster | BlockMaster
     if method == "value-cuts":
-        master = ValueMaster(model, network, settings=settings, _control=control)
-        ValueCutHandler(master).include()
+        master = value_master(model, network, None, settings, start, executor, control)
     else:
         master = Master(model, network, compact=method == "compact", settings=settings, _control=control)
         if not isinstance(start, str | None):
@@ -93,33 +81,40 @@ def _solve(
     start_flow = None if heuristic is None else heuristic.flow()
     if heuristic is not None and heuristic.verdict == "infeasible":
         return Result(network, "infeasible")
-    set_parameters(master.formulation)
+    set_parameters(master.formulation, isinstance(master, BlockMaster))
     model.setParam("limits/gap", gap)
     model.setParam("limits/time", min(control.remaining(), 1e20))
-    master.run.optimize()
-
-    result = master.unchecked_result()
+    try:
+        master.run.optimize()
+        result = master.unchecked_result()
+    finally:
+        if isinstance(master, BlockMaster):
+            master.costs.decomposition.workers.close()
     if result.status == "interrupted":
         result.status = "time_limit" if control.expired() else "interrupted"
     if result.status == "time_limit" and not result.has_solution and start_flow is not None:
-        result = _start_as_result(master.formulation.sizing, start_flow, result)
+        sizing = master.formulation.sizing
+        result = _better(result, sizing.solution(result.status, start_flow, sizing.cheapest(start_flow[sizing.arcs])))
+    if result.status == "time_limit" and isinstance(master, BlockMaster):
+        result = _better(result, master.plan(result.status))
     if result.status == "optimal":
         result.bound = master.run.dual
     elif result.status in ("time_limit", "gap_limit"):
         bounds = (master.run.dual, master.own_bound())
         result.bound = max((bound for bound in bounds if bound is not None), default=None)
-    if result.has_solution and not network.is_linear:
+    if result.has_solution and not network.is_linear and not isinstance(master, BlockMaster):
         _polish(result, Sizing(network), control)
     if result.objective is not None and result.bound is not None:
         _reconcile(result)
     return result
 
 
-def _start_as_result(sizing: Sizing, flow: Floats, result: Result) -> Result:
-    """The start's flow, if it is feasible: the time can run out before SCIP has taken it over."""
-    started = sizing.solution(result.status, flow, sizing.cheapest(flow[sizing.arcs]))
+def _better(result: Result, started: Result | None) -> Result:
+    """The start's solution, if it is feasible and cheaper: the time can run out before SCIP has taken it over."""
+    if started is None or (result.objective is not None and not (started.objective or 0.0) < result.objective):
+        return result
     started.statistics = result.statistics
-    return started if check_result(sizing.network, started, optimality=False) else result
+    return started if check_result(started.network, started, optimality=False) else result
 
 
 def _polish(result: Result, sizing: Sizing, control: Control) -> None:

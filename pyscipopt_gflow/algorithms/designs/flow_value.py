@@ -127,5 +127,5 @@ class FlowValue:
         if not self._possible:
             return "infeasible"
         self._capacity[self.sizing.arcs] = np.maximum(self.sizing.sized_capacity(levels), self._lower)
-        self._engine.reload_capacity()
+        self._engine.reload_bounds()
         return self._engine.run(control)

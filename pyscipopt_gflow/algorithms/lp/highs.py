@@ -48,6 +48,9 @@ class WarmLP:
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns, lower, upper)
 
+    def set_costs(self, cost: Floats) -> None:
+        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+
     def run(self) -> str:
         """The status. ``infeasible`` may also stand for unbounded."""
         if self._empty is not None:

@@ -1,6 +1,6 @@
 """A linear program in arrays, and the one that states a network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -57,6 +57,20 @@ class Program:
     upper: Floats
     least: Floats
     most: Floats
+
+    def reduced_costs(self, prices: Floats, noise: float, unit: float = 0.0) -> Floats:
+        """One that is below ``noise`` times ``unit`` and the size of its terms is 0."""
+        matrix, terms = self.matrix, self.matrix.value * prices[self.matrix.row]
+        reduced = self.cost + sums(matrix.column, terms, matrix.shape[1])
+        size = unit + np.abs(self.cost) + sums(matrix.column, np.abs(terms), matrix.shape[1])
+        return np.where(np.abs(reduced) > noise * size, reduced, 0.0)
+
+    def with_rows(self, row: Ints, column: Ints, value: Floats, least: Floats, most: Floats) -> "Program":
+        """A copy with further rows, which the entries count from 0."""
+        matrix, (rows, columns) = self.matrix, self.matrix.shape
+        entries = np.append(matrix.row, rows + row), np.append(matrix.column, column), np.append(matrix.value, value)
+        matrix = Matrix.summed((rows + len(least), columns), *entries) if len(least) else matrix
+        return replace(self, matrix=matrix, least=np.append(self.least, least), most=np.append(self.most, most))
 
 
 class NetworkProgram:

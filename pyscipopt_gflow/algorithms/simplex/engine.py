@@ -61,9 +61,8 @@ class SimplexEngine:
         """Take the costs, bounds and supplies of a network with the same graph. The basis stays."""
         self.network = network
         self._problem.set_costs(network.cost, self.sets.totals(network)[0])
-        self._zero_lower = not distinct(network.lower).any()
         self._outflow = network.outflow_range
-        self.reload_capacity()
+        self.reload_bounds()
         data = (network.supply, network.cost, network.lower, network.capacity)
         self._exact = self._may_be_exact and all(map(_is_whole, data))
         self._flow_unit, self._cost_unit = flow_unit(network), cost_unit(network)
@@ -72,12 +71,13 @@ class SimplexEngine:
         self._has_core = has_core(network)
         self._penalty = _PENALTY * self._largest_cost
 
-    def reload_capacity(self) -> None:
-        """The quick way for a caller who owns the network's capacity array, and has changed it in place."""
+    def reload_bounds(self) -> None:
+        """The quick way for a caller who owns the arrays of the arcs' bounds, and has changed them in place."""
         network = self.network
         _, lower, upper = self.sets.totals(network)
         self._empty_set = bool((lower > upper).any())
-        self._problem.set_bounds(network.lower, network.capacity, self._zero_lower, *self._outflow, lower, upper)
+        zero_lower = not distinct(network.lower).any()
+        self._problem.set_bounds(network.lower, network.capacity, zero_lower, *self._outflow, lower, upper)
 
     def solve(self, control: Control) -> Result:
         """An unchecked result."""

@@ -3,7 +3,7 @@
 import warnings
 from abc import ABC, abstractmethod
 from contextlib import suppress
-from typing import Generic
+from typing import Any, Generic, NoReturn
 
 from pyscipopt import Variable
 from pyscipopt.scip import Solution
@@ -99,3 +99,16 @@ class BaseMaster(ABC, Generic[Copy]):
             )
         if not self.run.owns_model:
             self._formulation.require_intact()
+
+
+class ArclessMaster(BaseMaster[Copy]):
+    """A master of the value cuts, whose flows stay outside the model."""
+
+    def arc(self, arc: Any) -> NoReturn:
+        raise MethodError("With value-cuts the model holds no arcs. Attach with the method price or compact.")
+
+    def add_budget(self, weights: Any, limit: Any) -> NoReturn:
+        raise MethodError(
+            "With value-cuts the model holds no flows to budget. Give the network a side constraint, or attach with "
+            "the method price or compact."
+        )

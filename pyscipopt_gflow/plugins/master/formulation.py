@@ -40,6 +40,7 @@ class Formulation:
         settings: Settings | None,
         method: str,
         owns_model: bool,
+        in_blocks: bool = False,
     ) -> None:
         if not isinstance(model, Model) or not isinstance(network, Network):
             raise InputError("Give a pyscipopt.Model and then a Network.")
@@ -52,13 +53,18 @@ class Formulation:
         _require_method_takes(network, method)
         self.expansion = Expansion(network if owns_model else copy(network))
         network = self.expansion.network
-        _require_method_takes_constraints(network, method)
+        unsplit = method == "value-cuts" and not in_blocks
+        if unsplit and network.constraints:
+            raise MethodError(
+                f"ValueMaster does not take side constraints, such as {network.constraints.names[0]!r}. "
+                'Call attach with method="value-cuts", which does.'
+            )
         self.units = None if owns_model else Rescaling(network, keep_objective=True)
         self.network = network if self.units is None else self.units.network
         self.flow_factor = 1.0 if self.units is None else self.units.flow
         self.settings = settings or Settings()
         self.prefix = f"gflow{next(_numbers)}"
-        self.sizing = Sizing(self.network, implied=method == "value-cuts" and self.settings.linking_rows)
+        self.sizing = Sizing(self.network, implied=unsplit and self.settings.linking_rows)
         self.ordinary_cost = ordinary_cost(self.sizing)
         self.tighten(flows_are_free=True)
         self.cost = NetworkCost(model, self.prefix, marked=not owns_model)
@@ -178,14 +184,6 @@ def _require_method_takes(network: Network, method: str) -> None:
             raise MethodError(
                 f"value-cuts does not take {rule}, as on arc {network.arc_label(arc)}. Use the method price or compact."
             )
-
-
-def _require_method_takes_constraints(network: Network, method: str) -> None:
-    if method == "value-cuts" and network.constraints:
-        raise MethodError(
-            f"value-cuts does not take side constraints, such as {network.constraints.names[0]!r}. "
-            "Use the method compact or price."
-        )
 
 
 def _no_design(name: object, network: Network) -> str:

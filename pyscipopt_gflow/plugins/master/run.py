@@ -49,13 +49,14 @@ class Counters:
     start_objective: float | None = None
     flow_solves: int = 0
     cuts: int = 0
+    barrier_iterations: int = 0
 
     def of(self, method: str) -> dict[str, Any]:
         """Those that the method keeps."""
         counts = {name: count for name, count in asdict(self).items() if count is not None}
         tree, cuts = ("nodes", "lp_iterations"), ("flow_solves", "cuts")
         if method == "price":
-            return {name: count for name, count in counts.items() if name not in cuts}
+            return {name: count for name, count in counts.items() if name not in (*cuts, "barrier_iterations")}
         return {name: counts[name] for name in (tree if method == "compact" else tree + cuts)}
 
 

@@ -1,7 +1,6 @@
 """The master of the value cuts: the designs, and one variable for the least cost of a flow that they allow."""
 
 from collections.abc import Mapping
-from typing import Any, NoReturn
 
 import numpy as np
 from pyscipopt import Model, Variable
@@ -9,19 +8,18 @@ from pyscipopt.scip import Solution
 
 from ...model.arrays import Floats
 from ...model.control import Control
-from ...model.errors import MethodError
 from ...model.network import Network
 from ...model.result import Result
 from ...model.settings import Settings
 from ...model.tolerances import OPTIMALITY
-from .base import BaseMaster
+from .base import ArclessMaster
 from .certificate import combined_prices
 from .flow_cost import FlowCost
 from .formulation import Formulation
 from .run import Run
 
 
-class ValueMaster(BaseMaster[tuple[Floats, float]]):
+class ValueMaster(ArclessMaster[tuple[Floats, float]]):
     """Puts a network's designs into a SCIP model, and no arcs. It needs a :class:`ValueCutHandler`.
 
     ``designs`` is as for :class:`Master`. Solves the flow problem once, with all designs at their largest.
@@ -41,14 +39,6 @@ class ValueMaster(BaseMaster[tuple[Floats, float]]):
         run = Run(model, _control, self._detail)
         self.flow_cost = FlowCost(self.formulation, run)
         super().__init__(self.formulation, run, {"ValueCutHandler"})
-
-    def arc(self, arc: Any) -> NoReturn:
-        raise MethodError("With value-cuts the model holds no arcs. Attach with the method price or compact.")
-
-    def add_budget(self, weights: Any, limit: Any) -> NoReturn:
-        raise MethodError(
-            "With value-cuts the model holds no flows to budget. Attach with the method price or compact."
-        )
 
     def own_bound(self) -> float | None:
         bound = self.flow_cost.widest.value + self.formulation.sizing.least_cost()

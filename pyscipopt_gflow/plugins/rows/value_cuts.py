@@ -11,7 +11,7 @@ between the LP's point and the best feasible one (in-out), where they are steadi
 from collections import Counter
 
 import numpy as np
-from pyscipopt import SCIP_LPSOLSTAT, SCIP_RESULT, Conshdlr, Constraint
+from pyscipopt import SCIP_LPSOLSTAT, SCIP_RESULT
 from pyscipopt.scip import Solution
 
 from ...algorithms.designs.flow_value import Evaluation
@@ -22,6 +22,7 @@ from ..master.value_master import ValueMaster
 from ..master.value_rows import ValueRows
 from ..safety.leak_handler import branch
 from ..search.value_rounding import ValueRounding
+from .cost_handler import CostHandler
 
 _OUT = 0.4
 """How far from the centre towards the LP's point a tangent is taken."""
@@ -32,7 +33,7 @@ _REPEATS = 3
 """How often a node gets the same cut. There are finitely many, so no loop of cuts runs for ever."""
 
 
-class ValueCutHandler(Conshdlr):
+class ValueCutHandler(CostHandler):
     """Holds the flow cost variable of a :class:`ValueMaster` at or above the cost of the best flow."""
 
     def __init__(self, master: ValueMaster) -> None:
@@ -49,20 +50,9 @@ class ValueCutHandler(Conshdlr):
 
     def include(self) -> None:
         """Register with the master's model."""
-        model = self._formulation.model
         self._needs.discard("ValueCutHandler")
-        name = f"{self._formulation.prefix}_value"
-        model.includeConshdlr(
-            self, name, "value cuts", enfopriority=-100, chckpriority=-5_000_000, sepafreq=0, sepapriority=1000
-        )
-        # With a constraint of its own, presolvers and symmetry detection know that they do not see everything.
-        model.addPyCons(model.createCons(self, name, propagate=False))
+        self.register(self._formulation)
         self._rounding.include()
-        model.setParam("separating/maxstallroundsroot", -1)
-
-    def constrans(self, source: Constraint) -> Verdict:
-        """PySCIPOpt's default shares one object between both problems and frees it twice, which crashes a re-solve."""
-        return {"targetcons": self.model.createCons(self, source.name, propagate=False)}
 
     def consinit(self, constraints: object) -> None:
         self._added.clear()
@@ -149,14 +139,6 @@ class ValueCutHandler(Conshdlr):
         if added := self._add(cut.without(least == most, levels), levels, value, local=True):
             return {"result": added}
         raise NotConverged
-
-    def consenfops(self, *_: object) -> Verdict:
-        """An LP that timed out would be asked for in vain. With a continuous variable left, SCIP branches instead."""
-        branch = self.model.getLPSolstat() == SCIP_LPSOLSTAT.TIMELIMIT and self.model.getNContVars()
-        return {"result": SCIP_RESULT.INFEASIBLE if branch else SCIP_RESULT.SOLVELP}
-
-    def consenforelax(self, *_: object) -> Verdict:
-        return {"result": SCIP_RESULT.SOLVELP}
 
     @guarded(SCIP_RESULT.INFEASIBLE)
     def conscheck(self, constraints: object, solution: Solution, *_: object) -> Verdict:

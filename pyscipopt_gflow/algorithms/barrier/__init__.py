@@ -1,0 +1,1 @@
+"""An interior point method for long networks with designs."""

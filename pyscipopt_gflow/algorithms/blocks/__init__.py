@@ -1,0 +1,1 @@
+"""Benders decomposition of a long network into blocks."""
