@@ -84,6 +84,14 @@ cdef class Simplex:
         variables = np.asarray(self.working.candidates)["variable"][: self.working.count]
         return variables[variables < self.problem.arcs]
 
+    def work_on(self, const index_t[::1] variables):
+        """Make these the working set. There may be no more than it began with."""
+        cdef index_t k
+        with nogil:
+            self.working.count = self.working.cursor = 0
+            for k in range(variables.shape[0]):
+                self.working.admit(variables[k])
+
     def add_ancestors(self, flag_t[::1] marked):
         """Add to the marked nodes all that their prices depend on."""
         cdef index_t node = self.basis.previous[self.basis.ground]

@@ -5,6 +5,8 @@ import numpy as np
 from ..algorithms.designs.sizing import Sizing
 from ..algorithms.reductions.expansion import Expansion
 from ..algorithms.simplex.engine import SimplexEngine, suits_simplex
+from ..algorithms.steps import time_steps
+from ..model.arrays import Ints
 from ..model.constraints import Constraints
 from ..model.control import Control
 from ..model.derived import Derived
@@ -67,7 +69,7 @@ def _diagnosis(network: Network, control: Control) -> Diagnosis | str:
     sizing = Sizing(network)
     widest = sizing.fixed_at(sizing.most)
     free = [Commodity(item.name, item.origin, item.destination, item.demand) for item in network.commodities]
-    diagnosis = diagnose(Derived(widest, commodities=free), lambda elastic: _solve(elastic, control))
+    diagnosis = diagnose(Derived(widest, commodities=free), lambda elastic: _solve(elastic, control, time_steps(network)))
     has_rules = network.has_path_rules or network.integer.any() or network.lower_if_open.any()
     if has_rules and isinstance(diagnosis, Diagnosis) and not diagnosis.conflicts:
         effort = max(_LEAST_EFFORT, control.elapsed())
@@ -87,10 +89,12 @@ def _note_endless_designs(result: Result) -> None:
             result.notes.append(f"Design {design.name!r} has a negative cost and no max. Give it one.")
 
 
-def _solve(network: Network, control: Control) -> Result:
+def _solve(network: Network, control: Control, steps: Ints | None = None) -> Result:
+    """``steps`` are those of the first nodes."""
     plain = not (network.commodities or network.designs or network.constraints)
     if network.is_linear and plain and suits_simplex(network):
-        result = SimplexEngine(network).solve(control)
+        steps = None if steps is None else np.append(steps, np.full(network.num_nodes - len(steps), -1))
+        result = SimplexEngine(network, steps=steps).solve(control)
         if result.status != "numerical_error":
             return result
     elif network.is_linear and not network.commodities:

@@ -5,6 +5,7 @@ import numpy as np
 from ...model.arrays import Flags, Floats, Ints, median, sums
 from ...model.columns import FREE
 from ...model.network import Network
+from ..steps import time_steps
 
 _HUB = 40
 """A node with so many times the usual number of arcs, such as a fuel stock for all steps, belongs to no block."""
@@ -56,12 +57,8 @@ def _ties(network: Network, inner: Flags, anchor: Ints) -> tuple[Ints, Ints]:
 
 
 def _steps(network: Network, inner: Flags, ends: tuple[Ints, Ints]) -> Ints | None:
-    """Each node's time step, if most are named ``NAME@STEP``. A scenario's steps are others than the next one's."""
-    if not isinstance(network.node_names.stored, list):
-        return None
-    numbers = {"": -1}
-    place = np.array([numbers.setdefault(name.partition("@")[2], len(numbers) - 1) for name in network.node_names])
-    if 2 * np.count_nonzero(place[inner] >= 0) <= np.count_nonzero(inner):
+    """Each node's time step, or that of a neighbour."""
+    if (place := time_steps(network)) is None:
         return None
     for one, other in (ends, ends[::-1]) * 2:
         lacking = (place[one] < 0) & (place[other] >= 0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...kernels.simplex import Simplex
 from ...kernels.simplex_problem import Problem
-from ...model.arrays import Floats, chunks, distinct
+from ...model.arrays import Floats, Ints, chunks, distinct
 from ...model.control import Control
 from ...model.errors import MethodError
 from ...model.network import Network
@@ -41,17 +41,18 @@ class SimplexEngine:
     """Holds a basis for one graph, and solves from it whatever costs and bounds it is given.
 
     It reads a network as a flow problem only: designs, fixed costs and commodities are the caller's concern.
-    With ``exact``, a pure network of whole numbers is solved without tolerances, or refused.
+    With ``exact``, a pure network of whole numbers is solved without tolerances, or refused. ``steps`` are the nodes'
+    time steps, where their names do not tell.
     """
 
-    def __init__(self, network: Network, exact: bool = False) -> None:
+    def __init__(self, network: Network, exact: bool = False, steps: Ints | None = None) -> None:
         if len(network.equal_set_names) > MAX_SETS:
             raise MethodError(
                 f"simplex takes at most {MAX_SETS:,} equal sets, and this network has "
                 f"{len(network.equal_set_names):,}. Use the method compact or price."
             )
         self.sets = EqualSets(network)
-        self.network = network
+        self.network, self._steps = network, steps
         self._kernel: Simplex | None = None
         self._columns = self.sets.columns()
         self._may_be_exact = exact and not self.sets.count and bool((distinct(network.gain) == 1).all())
@@ -96,7 +97,8 @@ class SimplexEngine:
     def run(self, control: Control, at_random: bool = False) -> str:
         """Pivot to a status. After a breakdown it tries once more, from the start and with ties broken at random."""
         if self._kernel is None:
-            self._kernel, self._start_pivots = start_simplex(self.network, self._problem, self._penalty, control)
+            started = start_simplex(self.network, self._problem, self._penalty, control, self._steps)
+            self._kernel, self._start_pivots = started
         elif not self._empty_set and self._has_core:
             self._shrink_if_far(control)
         if at_random:
