@@ -9,7 +9,7 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 
 
 def total_memory() -> float:
-    """In bytes: the machine's, or less under a container's or a shell's limit. Infinite where the system does not say."""
+    """In bytes: the machine's, or a container's or a shell's limit. Infinite if the system does not say."""
     limits = [math.inf]
     with suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))

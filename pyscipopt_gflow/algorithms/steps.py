@@ -12,7 +12,7 @@ _SAMPLE = 50
 
 
 def time_steps(network: Network) -> Ints | None:
-    """Each node's step from 0, or -1 if it has none. None unless most names are ``NAME@STEP``, or CALVIN's ``NAME.DATE``.
+    """Each node's step from 0, or -1. None unless most names are ``NAME@STEP``, or CALVIN's ``NAME.DATE``.
 
     Steps that are numbers or dates count in their order, and others as they first appear. A scenario's name is part of
     the step, so scenarios follow one another.

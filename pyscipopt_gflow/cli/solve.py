@@ -9,8 +9,10 @@ from ..io.results import json_text, load_summary, refuse_occupied
 from ..model.errors import InputError
 from ..model.network import Network
 from ..model.result import Result
+from ..model.settings import Settings
 from ..reading import read
 from ..solving import METHODS, solve
+from ..solving.choice import CANCELING
 from ..tables.atomic import as_path, replace_files
 from .arguments import not_negative
 from .progress import live_progress
@@ -30,11 +32,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--start", choices=("greedy", "simplex", "none"), help="where the first solution comes from")
     parser.add_argument("--time-limit", type=not_negative, metavar="S", help="stop after S seconds of solving")
     parser.add_argument("--gap", type=not_negative, metavar="G", help="stop at this relative gap: 0.01 is 1%%")
+    parser.add_argument("--blocks", type=int, metavar="N", help="split the network into about N blocks, for value-cuts")
+    parser.add_argument("--threads", type=int, metavar="N", help="for the blocks (default: one for each core)")
     parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
     parser.add_argument("--out", metavar="DIR", help="write flows, prices, designs and paths to this folder")
 
 
 def run(args: argparse.Namespace) -> int:
+    settings = Settings(blocks=args.blocks, threads=args.threads)
     if args.out is not None:
         refuse_occupied(as_path(args.out))  # now, not after an hour of solving
     try:
@@ -45,6 +50,7 @@ def run(args: argparse.Namespace) -> int:
                 _refuse_foreign_tables(as_path(args.out) / "pypsa")
         with live_progress() as progress:
             limits = {"time_limit": args.time_limit, "gap": args.gap}
+            limits["settings"] = None if args.method in CANCELING else settings
             result = solve(network, args.method, start=args.start, progress=progress, **limits)
     except KeyboardInterrupt:
         _print(Result(Network(), "interrupted", method=args.method), args.json)

@@ -94,7 +94,9 @@ class Settings:
                 raise InputError(f"{name} is {value!r}. Give a whole number from 1 to 1,000,000,000.")
         for name, most in (("blocks", 10_000), ("threads", 1024)):
             value = getattr(self, name)
-            if value is not None and (isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) <= most):
+            if value is not None and (
+                isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) <= most
+            ):
                 raise InputError(f"{name} is {value!r}. Give a whole number from 1 to {most:,}, or None.")
         if not isinstance(self.smoothing, Real) or not 0 <= self.smoothing < 1:
             raise InputError(f"smoothing is {self.smoothing!r}. Give a number from 0 to below 1.")

@@ -69,7 +69,9 @@ def _diagnosis(network: Network, control: Control) -> Diagnosis | str:
     sizing = Sizing(network)
     widest = sizing.fixed_at(sizing.most)
     free = [Commodity(item.name, item.origin, item.destination, item.demand) for item in network.commodities]
-    diagnosis = diagnose(Derived(widest, commodities=free), lambda elastic: _solve(elastic, control, time_steps(network)))
+    diagnosis = diagnose(
+        Derived(widest, commodities=free), lambda elastic: _solve(elastic, control, time_steps(network))
+    )
     has_rules = network.has_path_rules or network.integer.any() or network.lower_if_open.any()
     if has_rules and isinstance(diagnosis, Diagnosis) and not diagnosis.conflicts:
         effort = max(_LEAST_EFFORT, control.elapsed())

@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from tests.differential import path_rules, side_constraints, units, user_models
+from tests.differential import blocks, path_rules, side_constraints, units, user_models
 
 BATCH = 50
 
@@ -33,6 +33,14 @@ def test_against_enumerated_paths(run, first):
 def test_side_constraints_against_highs(run, first):
     outcomes = Counter(run(seed) for seed in range(first, first + BATCH))
     assert outcomes["optimal"] > BATCH / 3
+    assert outcomes["numerical_error"] <= 1
+
+
+@pytest.mark.parametrize("first", range(100, 200, BATCH))
+@pytest.mark.parametrize("run", [blocks.by_itself, blocks.in_a_model])
+def test_blocks_against_highs(run, first):
+    outcomes = Counter(run(seed) for seed in range(first, first + BATCH))
+    assert outcomes["optimal"] > BATCH / 2
     assert outcomes["numerical_error"] <= 1
 
 

@@ -18,10 +18,10 @@ import pyscipopt_gflow as gf
 HAS_LEMON = shutil.which("dimacs-solver") is not None
 
 
-def gflow(network, time_limit, method="auto", start=None, **settings):
+def gflow(network, time_limit, method="auto", start=None, gap=None, **settings):
     options = {"settings": gf.Settings(**settings)} if settings else {}
     try:
-        return result_row(gf.solve(network, method, start=start, time_limit=time_limit, **options))
+        return result_row(gf.solve(network, method, start=start, gap=gap, time_limit=time_limit, **options))
     except gf.MethodError as error:
         if method != "value-cuts":  # the only method here that may turn a study's network down
             raise
@@ -34,12 +34,12 @@ def result_row(result):
     return row | {"method": result.method} | {key: value for key, value in counts.items() if key not in row}
 
 
-def highs(network, time_limit, strong=False):
-    """The dual simplex for an LP, else the MIP solver, with presolve and on one thread."""
+def highs(network, time_limit, strong=False, lp="simplex"):
+    """The dual simplex or another solver for an LP, else the MIP solver, with presolve and on one thread."""
     from tests.reference import load_highs
 
     linear = all(design.type == "continuous" for design in network.designs) and not network.fixed_cost.any()
-    options = {"solver": "simplex", "simplex_strategy": 1} if linear else {}
+    options = {"solver": lp, "simplex_strategy": 1} if linear else {}
     solver = load_highs(network, strong, time_limit=float(time_limit), **options)
     began = time.perf_counter()
     solver.run()

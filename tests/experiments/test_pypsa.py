@@ -22,21 +22,22 @@ OPTIMA = {
 }
 
 
-def ours_from_file(path, time_limit):
+def ours_from_file(path, time_limit, gap=None, threads=None):
     for small in (ROOT / "instances" / "district_heat", DATA / "pypsa" / "carbon-multiport.nc"):
         gf.solve(gf.read(small))  # so that neither side times imports
+    gf.solve(gf.generators.regions(count=2, steps=200))
     started = perf_counter()
-    result = gf.solve(gf.read(path), time_limit=time_limit)
-    row = {"status": result.status, "objective": result.objective, "method": result.method}
+    result = gf.solve(gf.read(path), time_limit=time_limit, gap=gap, settings=gf.Settings(threads=threads))
+    row = {"status": result.status, "objective": result.objective, "bound": result.bound, "method": result.method}
     return row | {"seconds": perf_counter() - started, "solver_seconds": result.solve_seconds}
 
 
-def pypsa_from_file(path, time_limit):
+def pypsa_from_file(path, time_limit, **options):
     with quiet_pypsa() as pypsa:
         optimize(pypsa.Network(DATA / "pypsa" / "carbon-multiport.nc"))
         started = perf_counter()
         system = pypsa.Network(path)
-        status = optimize(system, time_limit=time_limit)
+        status = optimize(system, time_limit=time_limit, **options)
         row = {"status": status, "objective": system.objective if status == "optimal" else None}
         return row | {"seconds": perf_counter() - started, "solver_seconds": system.model.solver_model.getRunTime()}
 

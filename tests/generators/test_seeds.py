@@ -9,6 +9,7 @@ from pyscipopt_gflow import generators
     [
         ("netgen", {"nodes": 100, "arcs": 900, "equal_sets": 3}),
         ("energy", {"steps": 30}),
+        ("regions", {"count": 2, "steps": 30}),
         ("plant_siting", {"plants": 5, "arcs": 300}),
         ("multicommodity", {}),
     ],

@@ -68,8 +68,8 @@ def test_the_diagnosis_tells_whose_constraint_is_at_fault(model, method):
 
 
 def test_refusals(model):
-    with pytest.raises(gf.MethodError, match=r"side constraints, such as 'row'.*compact or price"):
-        gf.attach(model, heating(CO2, max=7), method="value-cuts")
+    with pytest.raises(gf.MethodError, match=r"side constraints, such as 'row'.*Call attach"):
+        gf.plugins.ValueMaster(model, heating(CO2, max=7))
     flow = gf.attach(model, grid())
     for view in (flow.columns, flow.duals):
         with pytest.raises(gf.MethodError, match="two-way arcs, such as cable"):

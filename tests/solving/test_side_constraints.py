@@ -37,22 +37,24 @@ def test_bounds_and_equal_pairs_keep_the_simplex(kind):
         assert result.objective == pytest.approx(cost) and "optimality" in gf.check(network, result).verified
 
 
-@pytest.mark.parametrize("method", ["simplex", "value-cuts", "mmcc"])
+@pytest.mark.parametrize("method", ["simplex", "mmcc"])
 @pytest.mark.parametrize("kind", GENERAL)
 def test_other_rows_are_refused_with_methods_that_work(kind, method):
     row, cost = GENERAL[kind]
     with pytest.raises(gf.MethodError, match=f"{method} does not take .*'row'.*Use the method") as refusal:
         gf.solve(heating(**row), method)
     remedies = str(refusal.value).partition("Use the method ")[2].rstrip(".").split(" or ")
-    assert [gf.solve(heating(**row), remedy).objective for remedy in (*remedies, "auto")] == pytest.approx([cost] * 3)
+    found = [gf.solve(heating(**row), remedy).objective for remedy in (*remedies, "value-cuts", "auto")]
+    assert found == pytest.approx([cost] * 4)
 
 
-def test_value_cuts_take_a_bound_on_a_design_but_not_on_its_arc():
+def test_value_cuts_fold_a_bound_on_a_design_but_not_on_its_arc():
     network = heating(designs={"panels": 2}, max=6, solar=True)
     result = gf.solve(network, "value-cuts")
     assert (result.designs["panels"], *result.constraint("row")) == pytest.approx((3, 6, 0.25))
-    with pytest.raises(gf.MethodError, match="compact or price"):
-        gf.solve(heating({"solar": 1}, max=3, solar=True), "value-cuts")
+    other = gf.solve(heating({"solar": 1}, max=3, solar=True), "value-cuts")
+    assert other.objective == pytest.approx(result.objective)
+    assert ("blocks" in result.statistics, "blocks" in other.statistics) == (False, True)
 
 
 def test_a_warm_solve_keeps_the_folded_bounds():

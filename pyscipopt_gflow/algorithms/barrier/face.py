@@ -28,11 +28,13 @@ class Face:
         empty = np.append(empty[:bounded] | (top <= 0), empty[bounded:])
         self._full = full & ~empty[:bounded]
         self._x = np.where(empty, 0.0, x)
-        margin = np.append(np.where(self._full, 0.0, np.minimum(self._x[:bounded], top - x[:bounded])), self._x[bounded:])
+        margin = np.append(
+            np.where(self._full, 0.0, np.minimum(self._x[:bounded], top - x[:bounded])), self._x[bounded:]
+        )
         self._theta = np.clip(margin / flow, 0.0, 1.0)
         self._following: sparse.csr_array = form.rates.multiply(self._full[:, None]).tocsr()
         stiffness = np.where(self._unbuilt, 1e40, 1 / np.clip(z / flow, 1e-12, 1.0))
-        system.factor(self._theta, self._full.astype(np.float64), stiffness, _REGULARIZATION)
+        system.factor(self._theta, self._full.astype(np.float64), stiffness, 0.0, _REGULARIZATION)
 
     def flows(self) -> tuple[Floats, Floats, float]:
         """x, z, and the most by which they miss a row."""

@@ -17,7 +17,7 @@ from .standard_form import StandardForm
 
 _START_FLOW, _START_PRICE = 100, 10
 """Times the typical ones."""
-_FLOW_DAMPING, _PRICE_DAMPING = 1e-10, 1e-14
+_FLOW_DAMPING, _PRICE_DAMPING, _LEAST_DAMPING = 1e-10, 1e-10, 1e-14
 """Proximal terms, which keep the linear system regular."""
 _SLACKENING = 1e-11
 """Bounds give way by this many typical flows. A flow that can only be 0 would otherwise drive prices to infinity."""
@@ -40,7 +40,7 @@ class Barrier:
     """``flow`` is the size of a typical one. Raises :class:`TooDense` if the factor would have over ``most`` entries.
 
     The primal vector holds x, the room left above x, and z of the :class:`StandardForm`, and the dual one their duals.
-    ``status`` is ``running``, and in the end ``optimal``, ``stalled``, or ``diverged`` if there seems to be no solution.
+    ``status`` is ``running``, and in the end ``optimal``, ``stalled``, or ``diverged`` if no solution seems to exist.
     """
 
     def __init__(self, program: Program, designs: Flags, flow: float, most: int, threads: Threads) -> None:
@@ -146,7 +146,8 @@ class Barrier:
         self._share = theta[:bounded] * weight[self._w]
         self._rest = theta[:bounded] * below[:bounded]  # 1 - share, to the last digit
         stiffness = self._squares @ (self._share * below[:bounded]) + weight[self._z] + damping
-        self.system.factor(theta, self._share, stiffness, _PRICE_DAMPING * self._flow / self._price)
+        unit = self._flow / self._price
+        self.system.factor(theta, self._share, stiffness, _PRICE_DAMPING * unit, _LEAST_DAMPING * unit)
 
     def _direction(self, pull: Floats) -> _Direction:
         """Newton's, where the duals would change by ``pull`` if the primal vector stayed."""

@@ -37,16 +37,20 @@ class NewtonSystem:
         row, across = (part.astype(np.int32) for part in np.divmod(cells, size))
         self.cholesky = Cholesky(size, rows, row, across, most, threads)
         places = np.split(self.cholesky.place[cell], np.cumsum([len(part[0]) for part in parts[:-1]]))
+        reaching = np.flatnonzero((row < rows) & (across >= rows))
+        self._reaching, self._reaching_rows = self.cholesky.place[reaching], row[reaching]
         products = matrix.data[one] * matrix.data[other], matrix.data[sized] * form.rate[column[sized]]
         self._by_theta = sparse.csr_array((products[0], (places[0], column[one])), (len(cells), columns))
         self._by_share = sparse.csr_array((products[1], (places[1], column[sized])), (len(cells), len(form.rate)))
         self._border, self._diagonal = (places[2], border.data), places[3]
 
-    def factor(self, theta: Floats, share: Floats, stiffness: Floats, delta: float) -> None:
+    def factor(self, theta: Floats, share: Floats, stiffness: Floats, delta: float, least: float) -> None:
+        """A row's delta is ``least`` plus ``delta`` times its designs' entries, which a tiny pivot would blow up."""
         values = self._by_theta @ theta
         values += self._by_share @ share
         values[self._border[0]] += self._border[1]
-        values[self._diagonal] += np.append(np.full(self._rows, delta), -stiffness)
+        reach = sums(self._reaching_rows, np.abs(values[self._reaching]), self._rows)
+        values[self._diagonal] += np.append(least + delta * reach, -stiffness)
         self.cholesky.factor(values)
 
     def solve(self, of_rows: Floats, of_designs: Floats) -> tuple[Floats, Floats]:

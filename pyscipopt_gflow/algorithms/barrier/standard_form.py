@@ -11,9 +11,9 @@ from ..lp.program import Program
 class StandardForm:
     """Minimise ``cost @ x + design_cost @ z`` subject to ``matrix @ x + border @ z = side`` and ``x, z >= 0``.
 
-    The first ``len(room)`` of x are also at most ``room + rate * z[design]``. Inequalities have slacks, what is fixed is
-    left out, and a design counts in the unit that buys at most one of flow. Every column needs a finite lower bound.
-    ``flow`` is the size of a typical one.
+    The first ``len(room)`` of x are also at most ``room + rate * z[design]``. Inequalities have slacks, what is fixed
+    is left out, and a design counts in the unit that buys at most one of flow. ``flow`` is the size of a typical one.
+    Every column needs a finite lower bound.
     """
 
     def __init__(self, program: Program, designs: Flags, flow: float) -> None:
@@ -58,7 +58,9 @@ class StandardForm:
         slacks = sparse.csc_array((signs, loose, np.arange(len(loose) + 1)), (len(self.side), len(loose)))
         whole = whole[:, self._columns]
         whole.resize(len(self.side), len(self._columns))
-        room = np.append((top - self._start)[self._columns], np.append(most - least, np.full(len(capped), np.inf))[loose])
+        room = np.append(
+            (top - self._start)[self._columns], np.append(most - least, np.full(len(capped), np.inf))[loose]
+        )
         self._order = np.argsort(np.isinf(room), kind="stable")
         bounded = self._order[: np.count_nonzero(np.isfinite(room))]
         self.matrix = sparse.hstack([whole, slacks], format="csc")[:, self._order]
@@ -82,7 +84,9 @@ class StandardForm:
         reduced, bounded = self.cost - self.matrix.T @ duals, len(self.room)
         reward = np.minimum(reduced, 0)
         of_designs = self.design_cost - self.border.T @ duals + self.rates.T @ reward[:bounded]
-        error = max(largest(reward[bounded:] / price), largest(np.minimum(of_designs, 0) / (np.abs(self.design_cost) + price)))
+        error = max(
+            largest(reward[bounded:] / price), largest(np.minimum(of_designs, 0) / (np.abs(self.design_cost) + price))
+        )
         paid = np.where(reward[:bounded] < -1e-12 * price, reward[:bounded], 0.0)
         return float(self.side @ duals + self.room @ paid) + self.constant, error
 

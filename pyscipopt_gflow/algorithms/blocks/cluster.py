@@ -78,7 +78,9 @@ class ClusterWorkers:
                 new = {item.block: self._blocks[item.block] for item in batch if item.block not in self._owner}
                 self.sent += len(new)
                 task = _Task(self._key, batch, new)
-                future = self._client.submit(task, key=f"gflow-{uuid.uuid4().hex}", workers=[worker], allow_other_workers=True)
+                future = self._client.submit(
+                    task, key=f"gflow-{uuid.uuid4().hex}", workers=[worker], allow_other_workers=True
+                )
                 tasks.append((batch, future))
         return tasks
 

@@ -59,7 +59,9 @@ class Decomposition:
             self.workers = ClusterWorkers(self.blocks, client)
 
     def _floors(self) -> list[Cut]:
-        floors = self.threads.watched(lambda k: self.blocks[k].floor(k, self.master), range(len(self.blocks)), self._pulse)
+        floors = self.threads.watched(
+            lambda k: self.blocks[k].floor(k, self.master), range(len(self.blocks)), self._pulse
+        )
         paying = (self.master.cost < 0) & (self.master.upper == np.inf)
         if None in floors or (paying.any() and self._solve(self.master) is None):
             raise MethodError(
@@ -71,9 +73,9 @@ class Decomposition:
     def evaluate(self, point: Floats) -> Round:
         every = range(len(self.blocks))
         found = self._ask(every, point, self.penalty)
-        numbers = (np.array([getattr(tangent, name) for tangent in found]) for name in ("value", "cost"))
+        values, costs = (np.array([getattr(tangent, name) for tangent in found]) for name in ("value", "cost"))
         met = np.array([tangent.met for tangent in found], bool)
-        return Round(point, self.penalty, *numbers, met, [self._cut(k, found[k], point, True) for k in every])
+        return Round(point, self.penalty, values, costs, met, [self._cut(k, found[k], point, True) for k in every])
 
     def feasibility_cuts(self, point: Floats, blocks: list[int]) -> list[Cut]:
         """For those of these blocks that have no solution at the point."""
@@ -106,7 +108,7 @@ class Decomposition:
         return with_bound_prices(program, np.arange(len(program.cost)) >= self.stated.flows, prices)
 
     def widened(self, point: Floats, flows: float = 0.0) -> Floats:
-        """The point with larger designs, by a fifth and by so many typical flows, where no row of the master objects."""
+        """The point with larger designs, by a fifth and so many typical flows, where the master's rows allow."""
         master, matrix, sizing, point = self.master, self.master.matrix, self.stated.sizing, np.array(point)
         limit = np.where(matrix.value > 0, master.most[matrix.row], master.least[matrix.row])
         held = np.bincount(matrix.column[np.isfinite(limit)], minlength=len(point))[self.levels] > 0

@@ -20,11 +20,11 @@ def partition(network: Network, count: int | None) -> Ints:
 
     There are about ``count`` blocks. With None there are as many as suit the network, which is 1 unless it is long.
     """
-    whole = np.zeros(network.num_arcs, np.int32)
+    whole: Ints = np.zeros(network.num_arcs, np.int32)
     if count == 1 or network.num_arcs < (2 * _LEAST_ARCS if count is None else 2):
         return whole
     degree = np.bincount(np.append(network.tail, network.head), minlength=network.num_nodes)
-    inner = (network.balance_codes != FREE) & (degree <= _HUB * max(median(degree), 2))
+    inner = (network.balance_codes != FREE) & (degree <= _HUB * max(median(degree.astype(np.float64)), 2))
     anchor = np.where(inner[network.tail], network.tail, network.head)
     ends = _ties(network, inner, anchor)
     best, fewest = whole, _CROSSING_SHARE if count is None else 1.0

@@ -1,8 +1,10 @@
 """Splits a program into blocks, and a master that holds what they share.
 
 The master's variables are the designs, the columns that cross from one block to another, and running totals. A row
-over several blocks becomes one row in each, and a running total carries its sum from each to the next, as a storage would.
+over several blocks becomes one row in each, and a running total carries its sum from each to the next, like a storage.
 """
+
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from .block import Block
 
 
 class Split:
-    """``home`` is each column's block, or -1 for the master. The master's first variables are the ``shared`` columns."""
+    """``home`` is each column's block, or -1 for the master. Its first variables are those ``shared`` columns."""
 
     def __init__(self, program: Program, home: Ints) -> None:
         self.program, self.count = program, int(home.max(initial=-1)) + 1
@@ -46,8 +48,8 @@ class Split:
             side[early] = np.where(np.isfinite(side[early]), 0.0, side[early])
         self._early = early
         totals, ones = len(self.shared) + np.arange(len(early)), np.ones(len(early))
-        self._entries = piece, matrix.column[own], matrix.value[own]
-        self._copies = (
+        self._entries: tuple[Any, ...] = piece, matrix.column[own], matrix.value[own]
+        self._copies: tuple[Any, ...] = (
             np.concatenate([self._last[matrix.row[shared]], early, early + 1]),
             np.concatenate([self._variable[matrix.column[shared]], totals, totals]),
             np.concatenate([matrix.value[shared], -ones, ones]),
@@ -69,25 +71,26 @@ class Split:
         )
 
     def blocks(self, unit: float) -> list[Block]:
+        """``unit`` is the smallest flow that matters."""
         program, count = self.program, self.count
         column_at, piece_at = _places(self._columns, len(self._home)), _places(self._pieces, len(self._block))
         entries, copies = (_grouped(self._block[part[0]], count) for part in (self._entries, self._copies))
-        moving = [_grouped(self._home[bounds.moving.column], count) for bounds in self._bounds]
+        bounded = [_grouped(self._home[bounds.moving.column], count) for bounds in self._bounds]
         blocks = []
         for k, (columns, pieces) in enumerate(zip(self._columns, self._pieces, strict=True)):
             piece, column, value = (part[entries[k]] for part in self._entries)
             copy_piece, copied, copy_value = (part[copies[k]] for part in self._copies)
             added, zeros = len(columns) + np.arange(len(copied)), np.zeros(len(copied))
-            own = [[part[at[k]] for part in b.moving] for b, at in zip(self._bounds, moving, strict=True)]
-            variables = np.unique(np.concatenate([copied, own[0][1], own[1][1]]))
+            own = [bounds.moving.only(at[k]) for bounds, at in zip(self._bounds, bounded, strict=True)]
+            variables = np.unique(np.concatenate([copied, *(moving.variable for moving in own)]))
             upper, lower = (
                 MovingBounds(
-                    np.append(column_at[columns_], added).astype(np.int32),
-                    np.searchsorted(variables, np.append(variable, copied)),
-                    np.append(base, zeros),
-                    np.append(rate, zeros + 1),
+                    np.append(column_at[moving.column], added).astype(np.int32),
+                    np.searchsorted(variables, np.append(moving.variable, copied)),
+                    np.append(moving.base, zeros),
+                    np.append(moving.rate, zeros + 1),
                 )
-                for columns_, variable, base, rate in own
+                for moving in own
             )
             matrix = Matrix(
                 (len(pieces), len(columns) + len(copied)),
@@ -95,8 +98,8 @@ class Split:
                 np.append(column_at[column], added).astype(np.int32),
                 np.append(value, copy_value),
             )
-            numbers = (np.append(values[columns], zeros) for values in (program.cost, program.lower, program.upper))
-            stated = Program(matrix, *numbers, self._least[pieces], self._most[pieces])
+            cost, low, high = (np.append(part[columns], zeros) for part in (program.cost, program.lower, program.upper))
+            stated = Program(matrix, cost, low, high, self._least[pieces], self._most[pieces])
             blocks.append(Block(stated, len(columns), variables, lower, upper, unit))
         return blocks
 
@@ -134,7 +137,8 @@ def _needed_sides(program: Program, rows: Ints) -> tuple[Floats, Floats]:
     matrix, least, most = program.matrix, np.array(program.least), np.array(program.most)
     chosen = np.zeros(len(least), bool)
     chosen[rows] = True
-    row, column, value = (part[chosen[matrix.row]] for part in (matrix.row, matrix.column, matrix.value))
+    own = np.flatnonzero(chosen[matrix.row])
+    row, column, value = matrix.row[own], matrix.column[own], matrix.value[own]
     ends = value * program.lower[column], value * program.upper[column]
     least[chosen & (sums(row, np.minimum(*ends), len(least)) >= least)] = -np.inf
     most[chosen & (sums(row, np.maximum(*ends), len(most)) <= most)] = np.inf
@@ -144,7 +148,7 @@ def _needed_sides(program: Program, rows: Ints) -> tuple[Floats, Floats]:
 def _grouped(keys: Ints, count: int) -> list[Ints]:
     """For each key from 0 on, its positions in order."""
     order = np.argsort(keys.astype(np.int16 if count < 2**15 else np.int32), kind="stable").astype(np.int32)
-    return np.split(order, np.searchsorted(keys[order], np.arange(count)))[1:]
+    return [*np.split(order, np.searchsorted(keys[order], np.arange(count)))[1:]]
 
 
 def _places(groups: list[Ints], size: int) -> Ints:

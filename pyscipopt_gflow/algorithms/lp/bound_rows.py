@@ -19,6 +19,9 @@ class MovingBounds(NamedTuple):
     def at(self, point: Floats) -> Floats:
         return self.base + self.rate * point[self.variable]
 
+    def only(self, kept: Flags | Ints) -> "MovingBounds":
+        return MovingBounds(self.column[kept], self.variable[kept], self.base[kept], self.rate[kept])
+
 
 class BoundRows(NamedTuple):
     """Upper bounds for ``side`` 1 and lower bounds for -1. The column has the ``coefficient`` in its ``row``."""
@@ -29,8 +32,7 @@ class BoundRows(NamedTuple):
     moving: MovingBounds
 
     def only(self, kept: Flags) -> "BoundRows":
-        moving = MovingBounds(*(part[kept] for part in self.moving))
-        return BoundRows(self.side, self.row[kept], self.coefficient[kept], moving)
+        return BoundRows(self.side, self.row[kept], self.coefficient[kept], self.moving.only(kept))
 
 
 def bound_rows(program: Program, shared: Flags) -> tuple[BoundRows, BoundRows]:
@@ -59,7 +61,7 @@ def bound_rows(program: Program, shared: Flags) -> tuple[BoundRows, BoundRows]:
 
 
 def with_bound_prices(program: Program, shared: Flags, prices: Floats) -> Floats:
-    """Completes the other rows' prices: a bound takes what is left of its column's reduced cost, unless that is noise."""
+    """Completes the other rows' prices: a bound takes what is left of its column's reduced cost, noise aside."""
     bounds, prices = bound_rows(program, shared), np.array(prices)
     for rows in bounds:
         prices[rows.row] = 0.0

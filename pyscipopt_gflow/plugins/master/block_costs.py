@@ -82,7 +82,9 @@ class BlockCosts:
         """Within the bounds, and whole where it is but for SCIP's tolerance."""
         master, whole = self.decomposition.master, np.round(point)
         near = self.whole & (np.abs(point - whole) <= 10 * self._formulation.model.feastol())
-        return np.clip(np.where(near, whole, point), np.maximum(master.lower, -1e15), np.minimum(master.upper, 1e15)) + 0.0
+        return (
+            np.clip(np.where(near, whole, point), np.maximum(master.lower, -1e15), np.minimum(master.upper, 1e15)) + 0.0
+        )
 
     def evaluate(self, point: Floats) -> Round:
         """Solve the blocks at this point, unless that has just been done."""

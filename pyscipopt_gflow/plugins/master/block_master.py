@@ -93,7 +93,9 @@ class BlockMaster(ArclessMaster[tuple[Floats, Floats]]):
         stated, sizing = self.costs.decomposition.stated, self.formulation.sizing
         idle = sizing.cost == 0
         idle[sizing.network.constraints.design_terms.item] = False
-        return np.where(idle & ~sizing.integer, sizing.needed(values[stated.variable[sizing.arcs]]), values[stated.flows :])
+        return np.where(
+            idle & ~sizing.integer, sizing.needed(values[stated.variable[sizing.arcs]]), values[stated.flows :]
+        )
 
     def _prices(self, point: Floats, needed: float) -> Floats | None:
         """Prices that prove a cost of ``needed`` with the whole designs as they are: the barrier's, or the cuts'."""

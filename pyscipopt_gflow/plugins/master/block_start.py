@@ -76,8 +76,8 @@ class BlockStart:
             self.detail = "ordering the barrier's rows"
             self._costs.pulse()
             with _one_blas_thread():
-                barrier = Barrier(program, dense, self._formulation.sizing.typical_flow, most, parts.threads)
-                outcome = self._follow(barrier, is_root=fixed is None)
+                flow = self._formulation.sizing.typical_flow
+                outcome = self._follow(Barrier(program, dense, flow, most, parts.threads), is_root=fixed is None)
         except TooDense:
             self.enabled, outcome = False, Outcome("too dense")
         self.detail = ""
@@ -167,7 +167,8 @@ class BlockStart:
         if fixed is not None:
             whole = np.flatnonzero(formulation.sizing.integer)
             lower[first + whole] = upper[first + whole] = fixed[parts.levels][whole]
-        entries, sides = [], []
+        entries: list[tuple[float, ...]] = []
+        sides: list[tuple[float, float]] = []
         for row in model.getLPRowsData() if column_of else ():
             columns = [] if row.name.startswith(formulation.prefix) else row.getCols()
             places = [column_of.get(column.getVar().getIndex(), -1) for column in columns]
@@ -175,7 +176,8 @@ class BlockStart:
                 entries += [(len(sides), *entry) for entry in zip(places, row.getVals(), strict=True)]
                 sides.append((row.getLhs() - row.getConstant(), row.getRhs() - row.getConstant()))
         rows, places, values = np.reshape(entries, (-1, 3)).T
-        least, most = (np.where(np.abs(s) < 1e19, s, np.copysign(np.inf, s)) for s in np.reshape(sides, (-1, 2)).T)
+        limits = np.array(sides, np.float64).reshape(-1, 2)
+        least, most = np.where(np.abs(limits) < 1e19, limits, np.copysign(np.inf, limits)).T
         program = replace(program, cost=cost, lower=lower, upper=np.maximum(upper, lower))
         return program.with_rows(rows.astype(np.intp), places.astype(np.intp), values, least, most)
 

@@ -1,7 +1,7 @@
 """Value cuts for a network in blocks: each round solves all blocks at one point, and gives each a cut.
 
 The point lies between the LP's and a centre (in-out). A block may miss its rows at a penalty, which keeps its cuts
-valid and lets every round make progress. Only where those cuts leave the LP's point standing are feasibility cuts taken.
+valid and lets every round make progress. Feasibility cuts come only where those leave the LP's point standing.
 """
 
 from collections import Counter
@@ -101,7 +101,9 @@ class BlockCutHandler(CostHandler):
         costs.offer(found)
         self._centre, self._centre_cost = found.point, costs.total(found.point, found.values)
         if self.run.owns_model and outcome.estimate > -np.inf:
-            self.model.updateNodeLowerbound(self.model.getCurrentNode(), min(outcome.estimate, self.model.getCutoffbound()))
+            self.model.updateNodeLowerbound(
+                self.model.getCurrentNode(), min(outcome.estimate, self.model.getCutoffbound())
+            )
         for rounding in (np.round, np.ceil) if outcome.found and costs.whole.any() else ():
             if not self.model.getNSols() or rounding is np.round:
                 start.solve(costs.snapped(np.where(costs.whole, rounding(found.point), found.point)))
