@@ -11,7 +11,7 @@ from .tables.source import is_netcdf
 
 
 def read(path: PathLike) -> Network:
-    """Read a folder of tables, PyPSA's folder or .nc file, a workbook, or a DIMACS, efpgn or CALVIN file.
+    """Read a folder of tables, PyPSA's folder or .nc file, a workbook, or any other file of docs/formats.md.
 
     The format is found by content, and any file may be gzipped. A file that is missing, unreadable or
     wrong raises :class:`InputError`, which names the line.

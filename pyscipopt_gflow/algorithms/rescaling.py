@@ -115,8 +115,10 @@ class Rescaling:
             result.flow = result.flow / self.flow
             if paths is not None:
                 result.paths = [self.restore_path(path) for path in paths]
-        factors = {"commodity_flow": self.flow} | dict.fromkeys(("objective", "bound", "constraint_prices"), self.total)
-        for name, factor in {**factors, "prices": self.cost, "capacity_prices": self.cost}.items():
+        if (shares := result.shares) is not None:
+            result.shares = shares._replace(flow=shares.flow / self.flow)
+        factors = dict.fromkeys(("objective", "bound", "constraint_prices"), self.total)
+        for name, factor in (factors | dict.fromkeys(("prices", "capacity_prices", "commodity_prices"), self.cost)).items():
             if getattr(result, name) is not None:
                 setattr(result, name, getattr(result, name) / factor)
         if result.has_solution:

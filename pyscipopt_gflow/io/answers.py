@@ -1,6 +1,7 @@
 """Rebuilds a result from its folder, so that the checker can verify it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from ..model.errors import InputError
 from ..model.network import Network
 from ..model.reports import Diagnosis
 from ..model.result import STATUSES, Result
+from ..model.shares import Shares
 from ..tables.delimited import read_table
 from ..tables.headers import Layout
 from ..tables.references import positions_of
@@ -25,6 +27,7 @@ _FLOWS = Layout(
     ("flow", "backward_flow", "flow_at_head", "capacity_price", "opened"),
 )
 _PRICES = Layout(("node", "price"), ("node",), ("supply", "outflow", "inflow", "price", "capacity", "capacity_price"))
+_ARC_PRICES = Layout(("tail", "head", "price"), ("tail", "head"), ("price",))
 _CONSTRAINTS = Layout(("constraint", "price"), ("constraint",), ("activity", "min", "max", "price"))
 _DESIGNS = Layout(("design", "value"), ("design",), ("value", "total_cost"))
 _SPARSE = Layout(("arc", "tail", "head", "flow"), ("commodity", "tail", "head"), ("arc", "flow", "backward_flow"))
@@ -39,11 +42,16 @@ def read_result(network: Network, folder: Path) -> Result:
         claims |= _solution(network, folder)
     if (folder / "certificate.csv").exists():
         claims["diagnosis"] = _certificate(network, folder)
+    if (folder / "certificate_arcs.csv").exists():
+        sheet = read_table(folder / "certificate_arcs.csv", _ARC_PRICES)
+        _match(folder / "certificate_arcs.csv", sheet, arc_ends(network), "arcs")
+        proof = claims.get("diagnosis", Diagnosis(np.nan, ()))
+        claims["diagnosis"] = replace(proof, capacity_prices=sheet.numbers("price", None))
     if (folder / "ray.csv").exists():
         claims |= _ray(network, folder)
-    self_contained = claims.pop("self_contained", True)
+    self_contained, shares = claims.pop("self_contained", True), claims.pop("shares", None)
     result = Result(network, **claims)
-    result.self_contained = self_contained
+    result.self_contained, result.shares = self_contained, shares
     return result
 
 
@@ -82,11 +90,8 @@ def _solution(network: Network, folder: Path) -> dict[str, Any]:
         names = [commodity.name for commodity in network.commodities]
         sheet.texts("commodity", required=True)
         rows = positions_of(sheet, "commodity", [name.strip() for name in names])
-        solution["commodity_flow"] = np.zeros((len(names), network.num_arcs))
-        np.add.at(solution["commodity_flow"], (rows, arcs), sheet.numbers("flow", None))
-        if "backward_flow" in sheet:
-            solution["commodity_backward_flow"] = np.zeros((len(names), network.num_arcs))
-            np.add.at(solution["commodity_backward_flow"], (rows, arcs), sheet.numbers("backward_flow", 0.0))
+        backward = sheet.numbers("backward_flow", 0.0) if "backward_flow" in sheet else None
+        solution["shares"] = Shares.summed(rows, arcs, sheet.numbers("flow", None), backward)
     if network.has_path_rules:
         solution["paths"] = read_paths(network, folder / "paths.csv")
     return solution

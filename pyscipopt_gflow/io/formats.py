@@ -11,9 +11,12 @@ from ..tables.delimited import Grid, split_text
 from ..tables.headers import LINKS, TABLES
 from ..tables.reading import network_from_tables
 from ..tables.source import Source, warn
+from .benchmarks import opens_with_counts, read_counted
 from .calvin import find_links, network_from_links, write_calvin
 from .dimacs import opens_as_dimacs, read_dimacs, resembles_dimacs, write_dimacs
 from .folder import read_folder, table_name, write_folder
+from .sndlib import opens_as_sndlib, read_sndlib
+from .tntp import opens_as_tntp, read_tntp
 from .workbook import workbook_grids, write_workbook
 
 WRITERS: dict[str, Callable[[Network, Path], None]] = {
@@ -23,6 +26,7 @@ WRITERS: dict[str, Callable[[Network, Path], None]] = {
     "efpgn": partial(write_dimacs, with_sets=True),
     "calvin": write_calvin,
 }
+_OF_THE_FIELD = ((opens_as_sndlib, read_sndlib), (opens_as_tntp, read_tntp), (opens_with_counts, read_counted))
 _SUFFIXES = {".xlsx": "xlsx", ".efpgn": "efpgn", **dict.fromkeys([".min", ".dimacs", ".dmx"], "dimacs")}
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook. Save it as .xlsx, without a password",
@@ -48,6 +52,9 @@ def read_file(path: Path) -> Network:
         raise InputError(f"{path} is empty. Save or copy it again.")
     if opens_as_dimacs(head):
         return read_dimacs(source)
+    for opens, reader in _OF_THE_FIELD if not table_name(path) else ():
+        if opens(head):
+            return reader(source)
     top = split_text(path, head.encode())
     if table_name(path) and (table_name(path) != "arcs" or top.header(TABLES["arcs"])):
         return read_folder(path.parent)  # the arcs alone would be another problem, with no demand

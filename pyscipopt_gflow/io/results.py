@@ -16,6 +16,7 @@ from ..model.network import Network
 from ..model.reports import Diagnosis
 from ..model.reports import Path as FlowPath
 from ..model.result import Result
+from ..model.shares import Shares
 from ..tables.atomic import PathLike, as_path, replace_files
 from ..tables.csvout import write_csv
 from ..tables.node_flows import node_flows
@@ -36,7 +37,9 @@ SUMMARY = "summary.json"
 _FILES = (
     SUMMARY,
     *(f"{name}.csv" for name in ("flows", "nodes", "designs", "paths", "commodity_flows", "certificate", "ray")),
+    "certificate_arcs.csv",
     "certificate_constraints.csv",
+    "commodity_prices.csv",
     "ray_designs.csv",
 )
 CONSTRAINTS = "constraints.csv"
@@ -118,8 +121,15 @@ def _tables(result: Result) -> Iterator[tuple[str, Columns]]:
         if network.constraints:
             yield "constraints", _constraints(result)
         yield from _paths(result)
-        if result.commodity_flow is not None:
-            yield "commodity_flows", _commodity_flows(result, result.commodity_flow)
+        if (shares := result.shares) is not None:
+            yield "commodity_flows", _commodity_flows(network, shares)
+        if result.commodity_prices is not None:
+            yield "commodity_prices", {"commodity": network.commodity_names, "price": result.commodity_prices}
+    if result.diagnosis is not None and result.diagnosis.capacity_prices is not None:
+        yield "certificate_arcs", {**arc_ends(network), "price": result.diagnosis.capacity_prices}
+        if result.diagnosis.node_capacity_prices is not None:
+            prices = {"price": _or_blank(None, network.num_nodes), "capacity_price": result.diagnosis.node_capacity_prices}
+            yield "certificate", {"node": network.node_names, **prices}
     if result.diagnosis is not None and result.diagnosis.certificate is not None:
         yield from _certificate(network, result.diagnosis)
     if result.ray is not None:
@@ -224,11 +234,8 @@ def path_table(network: Network, paths: Sequence[FlowPath]) -> Columns:
     return table
 
 
-def _commodity_flows(result: Result, flows: Floats) -> Columns:
-    (commodities, arcs), amounts = _not_zero(result.network, flows, result.commodity_backward_flow)
-    return {
-        "commodity": names_at([commodity.name for commodity in result.network.commodities], commodities),
-        "arc": arcs,
-        **arc_ends(result.network, arcs),
-        **amounts,
-    }
+def _commodity_flows(network: Network, shares: Shares) -> Columns:
+    shares = shares.only(np.flatnonzero(shares.flow))
+    table = {"commodity": names_at(network.commodity_names, shares.commodity), "arc": shares.arc}
+    turned = {} if shares.backward is None or not has_two_way_arcs(network) else {"backward_flow": shares.backward}
+    return {**table, **arc_ends(network, shares.arc), "flow": shares.flow, **turned}

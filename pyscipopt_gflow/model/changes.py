@@ -11,7 +11,7 @@ from .errors import InputError, suggest
 from .names import Names
 
 SIDES = {"constraint_min": "min", "constraint_max": "max"}
-REPLACEABLE = (*NUMBER_DEFAULTS, *ARC_FLAGS, *NODE_COLUMNS, *SIDES)
+REPLACEABLE = (*NUMBER_DEFAULTS, *ARC_FLAGS, *NODE_COLUMNS, *SIDES, "demand")
 
 
 class Subject(Protocol):
@@ -25,6 +25,8 @@ class Subject(Protocol):
     @property
     def arc_names(self) -> Names: ...
     @property
+    def commodity_names(self) -> Names: ...
+    @property
     def constraints(self) -> Constraints: ...
     def arc_index(self, arc: Any) -> int: ...
 
@@ -34,7 +36,7 @@ def with_changes(network: Subject, name: str, changes: Any) -> Any:
     if name not in REPLACEABLE:
         raise InputError(f"{name!r} cannot be replaced. Use {', '.join(REPLACEABLE)}." + suggest(name, REPLACEABLE))
     names = network.node_names if name in NODE_COLUMNS else network.arc_names
-    names = network.constraints.names if name in SIDES else names
+    names = network.constraints.names if name in SIDES else network.commodity_names if name == "demand" else names
     if hasattr(changes, "iloc") and changes.ndim == 1:
         changes = _by_label(network, name, names, changes)
     if not isinstance(changes, Mapping):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Floats, Ints
+from .commodities import Commodities
 from .constraints import Constraints
 from .designs import Commodity, Design
 from .names import Names
@@ -60,6 +61,6 @@ class Derived(Network):
             self._designs = list(designs)
             self._design_names = Names("design", [design.name for design in self._designs])
         if commodities is not None:
-            self._commodities = {commodity.name: commodity for commodity in commodities}
+            self._commodities = Commodities(commodities)
         if counted_at_head is not None:
             self._counted_at_head = counted_at_head

@@ -28,6 +28,7 @@ from .columns import (
     names_or_positions,
     warn_of_unknown,
 )
+from .commodities import Commodities, Trips, listed_commodities, matrix_trips
 from .constraints import Constraints, checked_names, checked_sides, checked_terms, single_row
 from .designs import Commodity, Design
 from .errors import InputError
@@ -99,7 +100,7 @@ class Network:
         self._set_names = Names("equal set", [])
         self._design_names = Names("design", [])
         self._designs: list[Design] = []
-        self._commodities: dict[str, Commodity] = {}
+        self._commodities = Commodities()
         self._constraints = Constraints()
         self._implied_nodes: set[int] = set()
         self._counted_at_head = False
@@ -259,11 +260,25 @@ class Network:
     ) -> None:
         """Add a :class:`Commodity` between two nodes that exist."""
         commodity = Commodity(str(name), str(origin), str(destination), demand, unsplittable, max_arcs, max_length)
-        if commodity.name in self._commodities:
-            raise InputError(f"Two commodities are named {commodity.name!r}. Rename one of them.")
         self.node_index(origin)
         self.node_index(destination)
-        self._commodities[commodity.name] = commodity
+        self._commodities.extend([commodity])
+
+    def add_commodities(self, origins: Any, destinations: Any = None, demands: Any = None, *, names: Any = None) -> int:
+        """Add many commodities, from three lists or one frame with the columns origin, destination and demand.
+
+        Trips of size 0, or from a node to itself, are skipped. Returns how many were added.
+        """
+        added = listed_commodities(origins, destinations, demands, names, self._node_names)
+        self._commodities.extend(added)
+        return len(added)
+
+    def add_trips(self, matrix: Any, zones: Sequence[Any] | None = None) -> int:
+        """The same from an origin-destination matrix: an array, a sparse matrix, or a frame whose labels are nodes.
+
+        ``zones`` names the nodes of its rows and columns, which by default are all, in order.
+        """
+        return self.add_commodities(*matrix_trips(matrix, zones, self._node_names))
 
     def add_constraint(
         self,
@@ -307,7 +322,7 @@ class Network:
         return range(first, len(self._constraints))
 
     def replace(self, **arrays: Any) -> "Network":
-        """A copy with other numbers or flags on its arcs, nodes or constraints. The rest is shared.
+        """A copy with other numbers or flags on its arcs, nodes, commodities or constraints. The rest is shared.
 
         Give an array, one value for all, or a dict for some of them. A pandas Series whose labels are names counts
         as a dict, and any other as an array. A new supply leaves the balances alone.
@@ -323,6 +338,8 @@ class Network:
                 network._nodes[name] = column(values, self.num_nodes, np.float64, name, copy=True)
             elif name in ARC_FLAGS:
                 network._arcs[name] = flags(values, self.num_arcs, name, copy=True)
+        if "demand" in arrays:
+            network._commodities = self._commodities.with_demands(arrays["demand"])
         if "balance" in arrays:
             network._nodes["balance"] = balance_codes(arrays["balance"], network.supply)
         if not arrays.keys().isdisjoint(SIDES):
@@ -361,7 +378,12 @@ class Network:
 
     @property
     def commodities(self) -> tuple[Commodity, ...]:
-        return tuple(self._commodities.values())
+        return self._commodities.items
+
+    @property
+    def demand(self) -> Floats:
+        """Of each commodity."""
+        return self.trips.demand
 
     @property
     def constraints(self) -> Constraints:
@@ -411,7 +433,7 @@ class Network:
         extras = [
             (len(self._designs), "design", "designs"),
             (len(self._set_names), "equal set", "equal sets"),
-            (len(self._commodities), "commodity", "commodities"),
+            (len(self._commodities.names), "commodity", "commodities"),
             (len(self._constraints), "constraint", "constraints"),
         ]
         counts += [extra for extra in extras if extra[0]]
@@ -426,6 +448,14 @@ class Network:
     @property
     def design_names(self) -> Names:
         return self._design_names
+
+    @property
+    def commodity_names(self) -> Names:
+        return self._commodities.names
+
+    @property
+    def trips(self) -> Trips:
+        return self._commodities.trips(self._node_names)
 
     @property
     def balance_codes(self) -> Ints:
@@ -449,13 +479,13 @@ class Network:
 
     @property
     def has_path_rules(self) -> bool:
-        return any(commodity.path_rules for commodity in self._commodities.values())
+        return self._commodities.has_path_rules
 
     @property
     def is_linear(self) -> bool:
         """Whether nothing has to be whole: no design, switch, flow or choice of a single path."""
         whole = any(design.type != "continuous" for design in self._designs)
-        single = any(commodity.unsplittable for commodity in self._commodities.values())
+        single = self._commodities.has_unsplittable
         return not (whole or single or distinct(self.switched).any() or distinct(self.integer).any())
 
     @property

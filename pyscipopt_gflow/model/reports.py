@@ -144,8 +144,8 @@ class Diagnosis:
     """Why a network is infeasible: the least total shortfall, split into conflicts, largest first.
 
     ``certificate`` holds the node prices that prove it, together with the prices of the node capacities and side
-    constraints, if there are any. With no conflicts, the network is feasible by itself, and the fault lies with the
-    rest of the user's model.
+    constraints, if there are any. With commodities, the arcs' ``capacity_prices`` take its place. With no conflicts,
+    the network is feasible by itself, and the fault lies with the rest of the user's model.
     """
 
     shortfall: float
@@ -153,6 +153,7 @@ class Diagnosis:
     certificate: Floats | None = field(default=None, repr=False, compare=False)
     node_capacity_prices: Floats | None = field(default=None, repr=False, compare=False)
     constraint_prices: Floats | None = field(default=None, repr=False, compare=False)
+    capacity_prices: Floats | None = field(default=None, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         conflicts = [asdict(conflict) for conflict in self.conflicts]

@@ -6,12 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, distinct
+from .arrays import Floats, distinct, sums
 from .errors import InputError, NoSolutionError
 from .network import Network
 from .reports import Check, ConstraintValue, Diagnosis, Path, Progress
+from .shares import Shares
 
 STATUSES = ("optimal", "infeasible", "unbounded", "time_limit", "gap_limit", "interrupted", "numerical_error")
+
+_MOST_CELLS = 250_000_000
+"""Of an array of commodities by arcs: 2 GB."""
 
 Decomposer = Callable[["Result"], tuple[Path, ...]]
 
@@ -54,14 +58,15 @@ class Result:
         self.method = method
         self.objective = objective
         self.bound = bound
-        self.commodity_flow = _floats(commodity_flow)
+        self._dense = [_floats(commodity_flow), _floats(commodity_backward_flow)]
+        self._shares: Shares | None = None
+        self.commodity_prices: Floats | None = None
         self.prices = _floats(prices)
         self.capacity_prices = _floats(capacity_prices)
         self.ray = _floats(ray)
         self.constraint_prices = _floats(constraint_prices)
         self.node_capacity_prices = _floats(node_capacity_prices)
         self.backward_flow = _floats(backward_flow)
-        self.commodity_backward_flow = _floats(commodity_backward_flow)
         self.backward_ray = _floats(backward_ray)
         self.design_ray = _floats(design_ray)
         self.diagnosis = diagnosis
@@ -103,6 +108,59 @@ class Result:
         self._paths = None
 
     @property
+    def commodity_flow(self) -> Floats | None:
+        """An array of commodities by arcs, which is built on first use. None without commodities."""
+        return self._spread()[0]
+
+    @commodity_flow.setter
+    def commodity_flow(self, values: Floats | None) -> None:
+        self._spread()[0] = values
+
+    @property
+    def commodity_backward_flow(self) -> Floats | None:
+        return self._spread()[1]
+
+    @commodity_backward_flow.setter
+    def commodity_backward_flow(self, values: Floats | None) -> None:
+        self._spread()[1] = values
+
+    def flow_of(self, commodity: str) -> Floats:
+        """One commodity's flow on each arc."""
+        self.flow  # noqa: B018 - raises if there is no solution
+        layer, shares = self.network.commodity_names.require(str(commodity)), self.shares
+        if shares is None:
+            raise NoSolutionError("This result was not given the flows of its commodities.")
+        own = shares.between(layer, layer + 1)
+        return sums(own.arc, own.flow, self.network.num_arcs)
+
+    @property
+    def shares(self) -> Shares | None:
+        """For the package itself. Once there are arrays they count, since a user may change them."""
+        (flow, backward), shape = self._dense, (len(self.network.commodities), self.network.num_arcs)
+        if flow is None:
+            return self._shares
+        return Shares.of(flow, backward if np.shape(backward) == shape else None) if flow.shape == shape else None
+
+    @shares.setter
+    def shares(self, shares: Shares | None) -> None:
+        self._shares, self._dense = shares, [None, None]
+
+    def _spread(self) -> list[Floats | None]:
+        if (shares := self._shares) is not None:
+            shape = len(self.network.commodities), self.network.num_arcs
+            if shape[0] * shape[1] > _MOST_CELLS:
+                raise NoSolutionError(
+                    f"An array of {shape[0]:,} commodities by {shape[1]:,} arcs is too large. Read result.paths, or "
+                    "result.flow_of(name)."
+                )
+            for place, values in enumerate((shares.flow, shares.backward)):
+                if values is not None:
+                    self._dense[place] = array = np.zeros(shape)
+                    array[shares.commodity, shares.arc] = values
+            self._shares = None
+        return self._dense
+
+    @property
     def flow_at_head(self) -> Floats:
         """What arrives at the head of each arc. CALVIN counts flow this way."""
         return (self.flow if self.backward_flow is None else self.flow - self.backward_flow) * self.network.gain
@@ -130,6 +188,7 @@ class Result:
     def forget_prices(self) -> None:
         """For the package itself."""
         self.prices = self.capacity_prices = self.constraint_prices = self.node_capacity_prices = None
+        self.commodity_prices = None
 
     @property
     def opened(self) -> Any:

@@ -12,8 +12,7 @@ INTEGRALITY = 1e-6
 
 def flow_unit(network: Network) -> float:
     """1, or less if the network counts in smaller amounts, so that a tiny demand cannot pass as met."""
-    demands = np.array([commodity.demand for commodity in network.commodities])
-    return min(_small(demands), _small(network.supply), _small(network.lower), _typical(network.capacity))
+    return min(_small(network.demand), _small(network.supply), _small(network.lower), _typical(network.capacity))
 
 
 def cost_unit(network: Network) -> float:

@@ -6,6 +6,7 @@ from ..algorithms.blocks.partition import partition
 from ..algorithms.designs.sizing import Sizing
 from ..algorithms.memory import total_memory
 from ..algorithms.reductions.folding import Folding
+from ..algorithms.routing.problem import is_routing
 from ..algorithms.simplex.engine import suits_simplex
 from ..model.arrays import Ints, distinct
 from ..model.errors import MethodError
@@ -24,6 +25,7 @@ _ARCS_PER_NODE, _ASKING_SHARE = 8, 0.1
 _FEW_DESIGNS = {True: 4, False: 12}
 """With no more, by whether all are continuous, cuts from the whole network are faster than blocks."""
 _MOST_DESIGNS, _MOST_WHOLE_DESIGNS = 5000, 200
+_MANY_COMMODITIES = 20
 _BYTES = {"compact": 2500, "lp": 600}
 """For each row and column."""
 
@@ -83,6 +85,11 @@ def _suits_blocks(network: Network) -> bool:
         return _count_designs(network) <= _MOST_DESIGNS
     sizing = Sizing(network)
     return not len(sizing.charged) and sizing.integer.sum() <= _MOST_WHOLE_DESIGNS and not sizing.big_sizes().any()
+
+
+def suits_routing(network: Network) -> bool:
+    """Whether ``price`` works on key paths, by origin. Few commodities do as well in the general master."""
+    return len(network.commodities) >= _MANY_COMMODITIES and is_routing(network)
 
 
 def blocks_for(network: Network, settings: Settings | None, on_cluster: bool) -> Ints | None:

@@ -41,5 +41,4 @@ def withdraw(result: Result, check: Check) -> None:
     result.status, result.bound, result.diagnosis, result.ray = "numerical_error", None, None, None
     result.forget_prices()
     if not {"feasibility", "cost"} <= set(check.verified):
-        result.flow = result.objective = result.commodity_flow = None
-        result.backward_flow = result.commodity_backward_flow = None
+        result.flow = result.objective = result.backward_flow = result.shares = None

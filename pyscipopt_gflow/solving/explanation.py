@@ -14,9 +14,12 @@ from ..model.designs import Commodity, Design
 from ..model.network import Network
 from ..model.reports import Diagnosis
 from ..model.result import Result
+from ..model.tolerances import flow_unit
 from ..verify.constraint_diagnosis import diagnose_constraints
-from ..verify.diagnosis import diagnose
+from ..verify.diagnosis import congestion, diagnose
+from ..verify.elastic import unmet_demand
 from ..verify.rule_diagnosis import diagnose_limits, diagnose_rules
+from .choice import suits_routing
 from .options import Options
 from .with_highs import solve_with_highs
 
@@ -68,6 +71,8 @@ def _diagnosis(network: Network, control: Control) -> Diagnosis | str:
         return stranded
     sizing = Sizing(network)
     widest = sizing.fixed_at(sizing.most)
+    if suits_routing(widest) and not (network.integer.any() or network.lower_if_open.any()):
+        return _routing_diagnosis(widest, control)
     free = [Commodity(item.name, item.origin, item.destination, item.demand) for item in network.commodities]
     diagnosis = diagnose(
         Derived(widest, commodities=free), lambda elastic: _solve(elastic, control, time_steps(network))
@@ -82,6 +87,15 @@ def _diagnosis(network: Network, control: Control) -> Diagnosis | str:
             lambda elastic: _solve(elastic, Control(min(effort, control.remaining() / 2))),
         )
     return diagnosis
+
+
+def _routing_diagnosis(network: Network, control: Control) -> Diagnosis | str:
+    from .routing import least_shortfall
+
+    if isinstance(found := least_shortfall(network, control), str):
+        return found
+    short = np.flatnonzero(found[0] > 1e-7 * flow_unit(network)).tolist()
+    return congestion(network, [unmet_demand(network, k, float(found[0][k])) for k in short], found[1])
 
 
 def _note_endless_designs(result: Result) -> None:

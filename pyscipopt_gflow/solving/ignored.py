@@ -20,7 +20,8 @@ def warn_of_ignored(network: Network, method: str, start: Any, settings: Any, ow
     ``own`` names the extensions that the user has brought.
     """
     changed = changed_settings(settings) if isinstance(settings, Settings) else []
-    idle = [name for name in changed if name in _OF_THE_BLOCKS and (name, getattr(settings, name)) != ("threads", 1)]
+    threaded = getattr(settings, "threads", None) == 1 or (method == "price" and network.commodities)
+    idle = [name for name in changed if name == "blocks" or (name == "threads" and not threaded)]
     if method != "value-cuts" and (idle := idle + ["executor"] * ("executor" in own)):
         _warn(f"the method {method}", idle, ', or use method="value-cuts"')
     changed = [name for name in changed if name not in _OF_THE_BLOCKS]

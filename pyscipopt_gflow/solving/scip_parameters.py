@@ -2,16 +2,17 @@
 
 from typing import Any
 
-from pyscipopt import SCIP_PARAMSETTING
+from pyscipopt import SCIP_PARAMSETTING, Model
 
 from ..plugins.master.formulation import Formulation
 
-# These absolute tests reject right answers on widely scaled data. The checker tests the final one instead.
-_LENIENT_LP = {"lp/checkprimfeas": False, "lp/checkdualfeas": False}
 _LINEAR: dict[str, Any] = {
     # A tightened bound would take the dual that belongs to a row.
     "propagating/maxrounds": 0,
     "propagating/maxroundsroot": 0,
+    # These absolute tests reject right answers on widely scaled data. The checker tests the final one instead.
+    "lp/checkprimfeas": False,
+    "lp/checkdualfeas": False,
     "separating/maxstallroundsroot": -1,
 }
 _BRANCH_AND_PRICE = {
@@ -28,7 +29,7 @@ _VALUE_CUTS = {
 }
 
 
-def set_parameters(formulation: Formulation, in_blocks: bool) -> None:
+def set_parameters(formulation: Formulation) -> None:
     model, method = formulation.model, formulation.method
     model.setParam("misc/catchctrlc", False)  # it would print, and Control has Ctrl-C in hand
     linear = formulation.network.is_linear
@@ -42,8 +43,12 @@ def set_parameters(formulation: Formulation, in_blocks: bool) -> None:
         model.setPresolve(SCIP_PARAMSETTING.OFF)
     model.setParams(ours)
     if linear:
-        model.setParams(_LINEAR | _LENIENT_LP | {"lp/presolving": method == "compact"})
+        model.setParams(_LINEAR | {"lp/presolving": method == "compact"})
     else:
         model.setParams(_VALUE_CUTS if method == "value-cuts" else _BRANCH_AND_PRICE)
-    if in_blocks:
-        model.setParams(_LENIENT_LP)
+
+
+def set_routing_parameters(model: Model) -> None:
+    for switch_off in (model.setHeuristics, model.setSeparating, model.setPresolve):
+        switch_off(SCIP_PARAMSETTING.OFF)
+    model.setParams(_LINEAR | {"misc/catchctrlc": False, "numerics/feastol": 1e-8, "lp/presolving": False})

@@ -17,9 +17,9 @@ from ..model.errors import InputError, MethodError
 from ..model.network import Network
 from ..model.reports import Path, Progress
 from ..model.result import Result
-from ..model.settings import Settings, require_choice
+from ..model.settings import Settings, changed_settings, require_choice
 from ..verify.checker import check_result
-from .choice import CANCELING, METHODS, STARTS, WITHOUT_ROWS, choose, folded_for, require_flow_only, require_lp
+from .choice import CANCELING, METHODS, STARTS, WITHOUT_ROWS, choose, folded_for, require_flow_only, require_lp, suits_routing
 from .conclusion import conclude, stamp
 from .explanation import searches_without_end
 from .ignored import warn_of_ignored
@@ -127,6 +127,10 @@ def _run_folded(network: Network, method: str, control: Control, options: Option
     return folding.restore(_run(folding.network, method, control, options))
 
 
+def _asks_for_the_general_master(options: Options) -> bool:
+    return not isinstance(options.start, str | None) or bool({*changed_settings(options.settings)} - {"threads", "blocks"})
+
+
 def _run(network: Network, method: str, control: Control, options: Options) -> Result:
     if method == "simplex":
         require_flow_only(network)
@@ -139,6 +143,10 @@ def _run(network: Network, method: str, control: Control, options: Options) -> R
 
         flow = None if isinstance(options.start, str) else options.start
         return solve_by_canceling(network, method, control, flow, options.settings, check_result)
+    if method == "price" and suits_routing(network) and not _asks_for_the_general_master(options):
+        from .routing import solve_routing
+
+        return solve_routing(network, control, options)
     if searches_without_end(network, control):
         return Result(network, "unbounded")
     from .with_scip import solve_with_scip

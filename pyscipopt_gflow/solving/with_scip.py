@@ -81,7 +81,7 @@ def _solve(model: Model, units: Rescaling, method: str, control: Control, option
     start_flow = None if heuristic is None else heuristic.flow()
     if heuristic is not None and heuristic.verdict == "infeasible":
         return Result(network, "infeasible")
-    set_parameters(master.formulation, isinstance(master, BlockMaster))
+    set_parameters(master.formulation)
     model.setParam("limits/gap", gap)
     model.setParam("limits/time", min(control.remaining(), 1e20))
     try:

@@ -8,7 +8,7 @@ from ..model.network import Network
 from ..model.reports import Check, Diagnosis
 from ..model.result import Result
 from ..model.tolerances import FEASIBILITY, INTEGRALITY, OPTIMALITY, flow_unit
-from .commodities import commodity_problems, has_path_form, routing_problems
+from .commodities import commodity_problems, congestion_problems, has_path_form, routing_problems
 from .constraints import constraint_problems, direction_problems, node_capacity_problems
 from .duality import infeasibility_problems, optimality_problems, ray_problems
 from .path_rules import path_problems
@@ -57,6 +57,8 @@ def check_result(network: Network, result: Result, optimality: bool) -> Check:
         findings["feasibility"] = ["the status is optimal, but there is no flow"]
     if result.diagnosis is not None and result.diagnosis.certificate is not None:
         findings["infeasibility"] = infeasibility_problems(network, result.diagnosis)
+    elif result.diagnosis is not None and result.diagnosis.capacity_prices is not None:
+        findings["infeasibility"] = congestion_problems(network, result.diagnosis)
     if result.ray is not None:
         findings["ray"] = ray_problems(network, result)
     return Check(
@@ -72,6 +74,7 @@ def _shape_problems(network: Network, result: Result) -> list[str]:
         ("capacity_prices", result.capacity_prices, network.num_arcs),
         ("ray", result.ray, network.num_arcs),
         ("certificate", result.diagnosis.certificate if result.diagnosis else None, network.num_nodes),
+        ("the diagnosis's capacity_prices", result.diagnosis and result.diagnosis.capacity_prices, network.num_arcs),
         ("backward_flow", result.backward_flow, network.num_arcs),
         ("backward_ray", result.backward_ray, network.num_arcs),
         ("design_ray", result.design_ray, len(network.designs)),

@@ -50,11 +50,11 @@ def node_capacity_problems(network: Network, flow: Floats, backward: Floats | No
 
 
 def direction_problems(network: Network, flow: Floats, backward: Floats | None) -> list[str]:
-    """The backward part lies between 0 and the flow, and only two-way arcs have one. Commodities may be rows."""
+    """The backward part lies between 0 and the flow, and only two-way arcs have one."""
     if backward is None:
         return []
     excess = np.maximum(-backward, backward - np.where(network.two_way, flow, 0.0))
-    broken = np.nonzero(excess > FEASIBILITY * np.maximum(flow_unit(network), np.abs(flow)))[-1]
+    broken = np.flatnonzero(excess > FEASIBILITY * np.maximum(flow_unit(network), np.abs(flow)))
     return [f"the backward flow on arc {network.arc_label(arc)} is no part of a two-way flow" for arc in broken[:1]]
 
 

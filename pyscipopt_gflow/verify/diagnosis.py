@@ -15,6 +15,7 @@ from ..model.arrays import Floats
 from ..model.network import Network
 from ..model.reports import Cause, Conflict, Diagnosis, Shortfall
 from ..model.result import Result
+from .commodities import congestion_problems
 from .duality import infeasibility_problems
 from .elastic import Elastic
 
@@ -32,14 +33,12 @@ def diagnose(network: Network, solve: Callable[[Network], Result]) -> Diagnosis 
     if not shortfalls:
         return Diagnosis(0.0, ())
     if network.commodities:
-        certificate, causes = None, list(shared_causes(network, solved))
-        region, distance = np.zeros(network.num_nodes, np.intp), np.zeros(network.num_nodes)
-        prices = np.ones(network.num_nodes)
-    else:
-        assert solved.prices is not None
-        certificate = prices = _cleaned(network, solved.prices[: network.num_nodes])
-        causes = list(_causes(network, prices))
-        region, distance = _regions(network, prices, [ends for _, ends in shortfalls])
+        assert solved.capacity_prices is not None
+        return congestion(network, [item for item, _ in shortfalls], solved.capacity_prices[: network.num_arcs])
+    assert solved.prices is not None
+    prices = _cleaned(network, solved.prices[: network.num_nodes])
+    causes = list(_causes(network, prices))
+    region, distance = _regions(network, prices, [ends for _, ends in shortfalls])
 
     def anchor(ends: tuple[int, int]) -> int:
         return max(ends, key=lambda node: abs(prices[node]))
@@ -62,7 +61,20 @@ def diagnose(network: Network, solve: Callable[[Network], Result]) -> Diagnosis 
         for key, items in missed.items()
     ]
     conflicts.sort(key=lambda conflict: -conflict.amount)
-    return Diagnosis(sum(conflict.amount for conflict in conflicts), tuple(conflicts), certificate)
+    return Diagnosis(sum(conflict.amount for conflict in conflicts), tuple(conflicts), prices)
+
+
+def congestion(network: Network, shortfalls: list[Shortfall], prices: Floats) -> Diagnosis:
+    """For commodities, from what they miss at the least and the prices of the capacities there."""
+    if not shortfalls:
+        return Diagnosis(0.0, ())
+    named = {(item.kind, item.index) for item in shortfalls}
+    causes = sorted(capacity_causes(network, prices), key=lambda cause: -abs(cause.value))
+    causes = [_named(network, cause) for cause in causes if (cause.kind, cause.index) not in named][:MAX_CAUSES]
+    total = sum(item.amount for item in shortfalls)
+    conflict = Conflict(total, tuple(sorted(shortfalls, key=lambda item: -item.amount)), tuple(causes))
+    proof = Diagnosis(total, (conflict,), capacity_prices=np.where(network.capacity < np.inf, prices, 0.0))
+    return Diagnosis(total, (conflict,)) if congestion_problems(network, proof) else proof
 
 
 def _cleaned(network: Network, prices: Floats) -> Floats:
@@ -96,12 +108,10 @@ def _causes(network: Network, prices: Floats) -> Iterator[tuple[Cause, tuple[int
         )
 
 
-def shared_causes(network: Network, solved: Result) -> Iterator[tuple[Cause, tuple[int, int]]]:
-    """The capacities that hold commodities back, from the optimum of the elastic network."""
-    assert solved.capacity_prices is not None
-    duals = solved.capacity_prices[: network.num_arcs]
-    for arc in np.flatnonzero(duals > 1e-9).tolist():
-        yield Cause("capacity", "", arc, float(network.capacity[arc]), float(duals[arc])), (0, 0)
+def capacity_causes(network: Network, prices: Floats) -> Iterator[Cause]:
+    """The capacities that hold commodities back, from their prices in the elastic network."""
+    for arc in np.flatnonzero(prices[: network.num_arcs] > 1e-9).tolist():
+        yield Cause("capacity", "", arc, float(network.capacity[arc]), float(prices[arc]))
 
 
 def _regions(network: Network, prices: Floats, sources: list[tuple[int, int]]) -> tuple[np.ndarray, Floats]:

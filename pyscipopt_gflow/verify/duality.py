@@ -128,7 +128,7 @@ class _SetTotals:
         reduced[members] = 0
 
 
-def _widest_capacity(network: Network) -> Floats:
+def widest_capacity(network: Network) -> Floats:
     if not network.designs:
         return network.capacity
     most = np.array([d.max if d.type == "continuous" else np.floor(d.max) for d in network.designs] + [0.0])
@@ -137,7 +137,7 @@ def _widest_capacity(network: Network) -> Floats:
 
 def infeasibility_problems(network: Network, proof: Diagnosis) -> list[str]:
     """At no cost every flow is worth 0, so prices whose bound is positive prove that there is no flow."""
-    prices, capacity, charges = proof.certificate, _widest_capacity(network), Charges.of(network, proof)
+    prices, capacity, charges = proof.certificate, widest_capacity(network), Charges.of(network, proof)
     assert prices is not None
     sets, crossed = _SetTotals(network), (network.lower > capacity).any()
     terms = [_least(-prices, np.zeros(len(prices)), *network.outflow_range)]
@@ -192,10 +192,10 @@ def ray_problems(network: Network, result: Result) -> list[str]:
     arcs = np.flatnonzero(ray)
     flow = ray[arcs]
     problems = direction_problems(network, ray, backward) + node_capacity_problems(network, ray, backward, as_ray=True)
-    if (flow < 0).any() or np.isfinite(_widest_capacity(network)[arcs]).any():
+    if (flow < 0).any() or np.isfinite(widest_capacity(network)[arcs]).any():
         problems.append("the ray runs into the bound of an arc")
     outflow, throughput = node_totals(network, arcs, flow, backward)
-    origins = [network.node_index(commodity.origin) for commodity in network.commodities]
+    origins = network.trips.origin
     outflow[origins] = np.minimum(outflow[origins], 0)  # an origin sends any amount
     if ((np.abs(outflow) > _RAY_TOLERANCE * throughput) & (network.balance != "free")).any():
         problems.append("the ray breaks the balance of a node")

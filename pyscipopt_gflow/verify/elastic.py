@@ -140,6 +140,10 @@ class Elastic:
             yield shortfall, (int(network.tail[arc]), int(network.head[arc]))
         for number, (commodity, arc) in enumerate(zip(network.commodities, self._shortcuts, strict=True)):
             if flow[arc] > 100 * crumb:
-                name = f"{commodity.destination} for commodity {commodity.name}"
                 ends = network.node_index(commodity.origin), network.node_index(commodity.destination)
-                yield Shortfall("demand", name, number, commodity.demand, float(flow[arc])), ends
+                yield unmet_demand(network, number, float(flow[arc])), ends
+
+
+def unmet_demand(network: Network, number: int, amount: float) -> Shortfall:
+    commodity = network.commodities[number]
+    return Shortfall("demand", f"{commodity.destination} for commodity {commodity.name}", number, commodity.demand, amount)

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from ..model.arrays import sums
 from ..model.designs import Commodity
 from ..model.network import Network
 from ..model.reports import Path
@@ -13,13 +14,14 @@ from ..model.tolerances import FEASIBILITY, flow_unit
 
 def path_problems(network: Network, result: Result) -> list[str]:
     """The paths of each commodity with a rule must keep it, and add up to that commodity's flow."""
-    assert result.commodity_flow is not None
+    shares = result.shares
+    assert shares is not None
     if not result.has_paths:
         return ["the result has no paths, without which unsplittable, max_arcs and max_length cannot be verified"]
     paths, problems, unit = defaultdict(list), [], flow_unit(network)
     for path in result.paths:
         paths[path.commodity].append(path)
-    for layer, (commodity, flow) in enumerate(zip(network.commodities, result.commodity_flow, strict=True)):
+    for layer, commodity in enumerate(network.commodities):
         if not commodity.path_rules:
             continue
         who, own = f"commodity {commodity.name!r}", paths[commodity.name]
@@ -33,7 +35,8 @@ def path_problems(network: Network, result: Result) -> list[str]:
             amounts = path.sent * np.cumprod(np.append(1.0, network.gain[arcs[:-1]]))
             total[arcs] += amounts
             turned[arcs] += amounts * (network.tail[arcs] != _nodes(network, commodity, arcs)[:-1])
-        backward = 0.0 if result.commodity_backward_flow is None else result.commodity_backward_flow[layer]
+        _, used, flow, backward = shares.between(layer, layer + 1)
+        flow, backward = (sums(used, 0 * flow if part is None else part, network.num_arcs) for part in (flow, backward))
         error = np.maximum(np.abs(total - flow), np.abs(turned - backward))
         for arc in np.flatnonzero(~(error <= FEASIBILITY * np.maximum(unit, flow)))[:1]:
             problems.append(f"the paths of {who} do not add up to its flow on arc {network.arc_label(arc)}")

@@ -17,7 +17,7 @@ from ..model.derived import Derived
 from ..model.network import Network
 from ..model.reports import Cause, Conflict, Diagnosis, Shortfall
 from ..model.result import Result
-from .diagnosis import MAX_CAUSES, shared_causes
+from .diagnosis import MAX_CAUSES, capacity_causes
 from .elastic import Elastic
 
 Solve = Callable[[Network], Result]
@@ -50,7 +50,8 @@ def diagnose_rules(network: Network, capacity: Floats, solve: Solve, try_to_solv
     total = sum(item.amount for item in shortfalls) or np.nan
     causes = [cause for kind in blamed for cause in _causes(network, kind, shortfalls, total)]
     if shortfalls and solved.capacity_prices is not None and network.is_linear:
-        causes += [dataclasses.replace(c, name=network.arc_label(c.index)) for c, _ in shared_causes(widest, solved)]
+        full = capacity_causes(widest, solved.capacity_prices)
+        causes += [dataclasses.replace(cause, name=network.arc_label(cause.index)) for cause in full]
     return Diagnosis(total, (Conflict(total, shortfalls, tuple(causes[:MAX_CAUSES])),))
 
 

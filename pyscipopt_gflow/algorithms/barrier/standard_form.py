@@ -1,11 +1,17 @@
 """A program in the form that the barrier solves."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
 from ...model.arrays import Flags, Floats, largest
 from ..lp.bound_rows import bound_rows
 from ..lp.program import Program
+
+
+_FAR = 1e6
+"""A limit of so many typical flows stands for none, and would only cost digits. The blocks still have it."""
 
 
 class StandardForm:
@@ -18,6 +24,7 @@ class StandardForm:
 
     def __init__(self, program: Program, designs: Flags, flow: float) -> None:
         self._program, self._flow, entries = program, flow, program.matrix
+        program = _without_far_limits(program, designs, flow)
         upper, lower = bound_rows(program, designs)
         whole = sparse.csc_array((entries.value, entries.row, entries.starts()), entries.shape)
         self._rows = np.isfinite(program.least) | np.isfinite(program.most)
@@ -102,3 +109,13 @@ class StandardForm:
         prices = np.zeros(len(self._rows))
         prices[self._rows] = -duals[: np.count_nonzero(self._rows)]
         return prices
+
+
+def _without_far_limits(program: Program, designs: Flags, flow: float) -> Program:
+    matrix, far = program.matrix, _FAR * flow
+    reach, width = np.zeros(len(designs)), np.bincount(matrix.row, minlength=matrix.shape[0])
+    np.maximum.at(reach, matrix.column, np.abs(matrix.value))
+    upper = np.where((program.upper - program.lower) > far / np.where(designs & (reach > 0), reach, 1), np.inf, program.upper)
+    loose = program.least < program.most
+    least = np.where(loose & (program.least < -far * width), -np.inf, program.least)
+    return replace(program, upper=upper, least=least, most=np.where(loose & (program.most > far * width), np.inf, program.most))

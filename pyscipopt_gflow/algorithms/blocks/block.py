@@ -63,7 +63,7 @@ class Block:
         return Cut(number, intercept, self.slope(reduced), prices) if np.isfinite(intercept) else None
 
     def floor(self, number: int, master: Program) -> Cut | None:
-        """A cut without a slope: the least cost for any values of the variables. None if there is no least."""
+        """The least cost for any values of the variables, or else what the columns that pay can earn at most."""
         program, least, most = self.program, master.lower[self.variables], master.upper[self.variables]
         ends = np.array(program.lower), np.array(program.upper)
         for end, moving, sign in zip(ends, (self.lower, self.upper), (1, -1), strict=True):
@@ -74,7 +74,7 @@ class Block:
             return Cut(number, value, flat, np.zeros(program.matrix.shape[0]))
         lp = WarmLP(replace(program, lower=ends[0], upper=ends[1]))
         if lp.run() != "optimal":
-            return None
+            return self.cut_from(number, np.zeros(program.matrix.shape[0]), 0.0)
         values, prices = lp.solution()
         return Cut(number, float(program.cost @ values), flat, prices)
 

@@ -53,22 +53,24 @@ class Decomposition:
         bought = np.where(sizing.integer, np.minimum(bought, sizing.typical_flow), bought)
         dearest = (np.abs(sizing.cost)[bought > 0] / bought[bought > 0]).max(initial=0)
         self.penalty = 4 * float(np.abs(stated.program.cost[: stated.flows]).max(initial=0) + dearest) or 1.0
-        self.floors = self._floors()
+        self._find_floors()
         self.workers: Workers = ThreadWorkers(self.blocks, threads)
         if client is not None:
             self.workers = ClusterWorkers(self.blocks, client)
 
-    def _floors(self) -> list[Cut]:
-        floors = self.threads.watched(
-            lambda k: self.blocks[k].floor(k, self.master), range(len(self.blocks)), self._pulse
-        )
-        paying = (self.master.cost < 0) & (self.master.upper == np.inf)
-        if None in floors or (paying.any() and self._solve(self.master) is None):
+    def _find_floors(self) -> None:
+        master, every = self.master, range(len(self.blocks))
+        floors = self.threads.watched(lambda k: self.blocks[k].floor(k, master), every, self._pulse)
+        self.floors = [floor for floor in floors if floor is not None]
+        paying = ((master.cost < 0) & (master.upper == np.inf)).any() or any(cut.slope.any() for cut in self.floors)
+        if None in floors or (paying and self.relaxation([], master.lower, master.upper, 1.0) is None):
+            network = self.stated.sizing.network
+            arcs = np.flatnonzero((network.cost < 0) & ((network.capacity == np.inf) | (network.design >= 0)))
+            such = f", such as {network.arc_label(arcs[0])}," if len(arcs) else ""
             raise MethodError(
                 "value-cuts needs a least cost for each block, however large the designs are, and found none. Give "
-                "the designs a max and the arcs that pay a capacity, or use the method compact."
+                f"the arcs that pay{such} a capacity and their designs a max, or use the method compact."
             )
-        return [floor for floor in floors if floor is not None]
 
     def evaluate(self, point: Floats) -> Round:
         every = range(len(self.blocks))
@@ -151,5 +153,5 @@ class Decomposition:
         return float(wider.cost @ solved[0]), self.split.joined_prices(solved[1][:rows], prices)
 
     def _solve(self, program: Program) -> tuple[Floats, Floats] | None:
-        lp = WarmLP(program)
+        lp = WarmLP(program, dual_feasibility_tolerance=1e-10)
         return lp.solution() if self.threads.watched(WarmLP.run, [lp], lambda: None) == ["optimal"] else None

@@ -11,6 +11,7 @@ from ...model.constraints import Constraints
 from ...model.derived import Derived
 from ...model.network import Network
 from ...model.result import Result
+from ...model.shares import Shares
 from ..duals import best_bound
 from .flow_bounds import feasible_bounds, forced_amounts, has_optimal_bounds, optimal_bounds
 from .implied_sizing import implied_sizing
@@ -163,20 +164,21 @@ class Sizing:
         place = np.minimum(np.searchsorted(self.arcs, arcs), len(self.arcs) - 1)
         return np.where(self.arcs[place] == arcs, place, -1)
 
-    def solution(self, status: str, flow: Floats, levels: Floats, commodity_flow: Floats | None = None) -> Result:
+    def solution(self, status: str, flow: Floats, levels: Floats, shares: Shares | None = None) -> Result:
         """A result with this solution and its cost."""
         network, count = self.network, len(self.network.designs)
         levels = np.where(self.integer, np.round(levels), levels) + 0.0
         used = np.flatnonzero(flow != 0)
-        return Result(
+        result = Result(
             network,
             status,
             objective=math.fsum(network.cost[used] * flow[used]) + math.fsum(self.cost * levels) + 0.0,
             flow=flow,
-            commodity_flow=commodity_flow,
             designs={design.name: float(level) for design, level in zip(network.designs, levels, strict=False)},
             opened=self.charged[levels[count:] > 0.5],
         )
+        result.shares = shares
+        return result
 
     def levels_of(self, result: Result) -> Floats:
         return np.append(list(result.designs.values()), np.isin(self.charged, result.opened))

@@ -32,11 +32,11 @@ _OPTIONS: dict[str, Any] = {
 class WarmLP:
     """A program that is solved again from its last basis. HiGHS releases the interpreter while it runs."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, **options: Any) -> None:
         import highspy
 
         self._highs: Any = highspy.Highs()
-        for name, value in _OPTIONS.items():
+        for name, value in (_OPTIONS | options).items():
             self._highs.setOptionValue(name, value)
         matrix = program.matrix
         self._empty = None if matrix.shape[1] else bool(((program.least <= 0) & (program.most >= 0)).all())

@@ -1,5 +1,7 @@
 """Splits arc flows into paths: for people to read, and as columns for the master."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ...kernels.adjacency import group
@@ -60,40 +62,42 @@ def _admissible(layout: Layout, paths: Columns) -> Flags:
 
 
 def paths_of(result: Result) -> tuple[Path, ...]:
-    return tuple(
-        path for layer in range(len(result.network.commodities) or 1) for path in paths_of_layer(result, layer)
-    )
+    return tuple(paths_of_layers(result, range(len(result.network.commodities) or 1)))
 
 
-def paths_of_layer(result: Result, layer: int) -> list[Path]:
-    """The paths and cycles of one commodity, or of the whole flow in a network without them."""
-    network, turned = result.network, result.commodity_backward_flow
-    if result.commodity_flow is None:
-        return _paths_in(network, result.flow, result.backward_flow, None)
-    name = network.commodities[layer].name
-    return _paths_in(network, result.commodity_flow[layer], None if turned is None else turned[layer], name)
+def paths_of_layers(result: Result, layers: Iterable[int]) -> list[Path]:
+    """The paths and cycles of some commodities, or of the whole flow in a network without them."""
+    network, shares = result.network, result.shares
+    if shares is None:
+        return _paths_in(network, np.arange(network.num_arcs), result.flow, result.backward_flow, None)
+    return [
+        path
+        for layer in layers
+        for path in _paths_in(network, *shares.between(layer, layer + 1)[1:], network.commodity_names[layer])
+    ]
 
 
-def _paths_in(network: Network, flow: Floats, turned: Floats | None, commodity: str | None) -> list[Path]:
-    """``turned`` is the part of the flow that takes two-way arcs from head to tail."""
+def _paths_in(network: Network, arcs: Ints, flow: Floats, turned: Floats | None, commodity: str | None) -> list[Path]:
+    """``turned`` is the part of the flow on these arcs that takes them from head to tail."""
+    count = len(arcs)
     if turned is not None:
         flow = np.append(flow - turned, turned)
     places = np.flatnonzero(flow != 0)
-    arcs, flow = places % max(network.num_arcs, 1), flow[places]
+    arcs, flow = arcs[places % max(count, 1)], flow[places]
     negative, dead = flow < 0, network.gain[arcs] == 0
-    backward, gain = negative | (places >= network.num_arcs), np.where(dead, 1.0, network.gain[arcs])
+    backward, gain = negative | (places >= count), np.where(dead, 1.0, network.gain[arcs])
     tail = np.where(backward, network.head[arcs], network.tail[arcs])
     head = np.where(backward, network.tail[arcs], network.head[arcs])
+    nodes, ends = np.unique(np.append(tail, head), return_inverse=True)
+    tail, head = np.split(ends, 2)
     to_arc_flow = np.where(negative, -1 / gain, 1.0)
     gain = np.where(negative, 1 / gain, gain)
     # The head of an arc with a gain of 0 sees none of its flow, which ends or begins in a spare node.
-    ends = np.where(dead & negative, network.num_nodes, tail), np.where(dead & ~negative, network.num_nodes + 1, head)
-    cycles, paths = _decompose(*ends, gain, flow / to_arc_flow, network.num_nodes + 2)
+    spare = np.where(dead & negative, len(nodes), tail), np.where(dead & ~negative, len(nodes) + 1, head)
+    cycles, paths = _decompose(*spare, gain, flow / to_arc_flow, len(nodes) + 2)
     sent, gain = ~(dead & negative), np.where(dead & ~negative, 0.0, gain)
 
-    names = np.empty(network.num_nodes, object)
-    for node in np.union1d(tail, head).tolist():
-        names[node] = network.node_names[node]
+    names = np.array([network.node_names[node] for node in nodes.tolist()], object)
     found = []
     for kind, (start, arc, amount) in (("path", paths), ("cycle", cycles)):
         for first, last in zip(start[:-1].tolist(), start[1:].tolist(), strict=True):

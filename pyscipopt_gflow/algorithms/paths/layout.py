@@ -12,7 +12,7 @@ from ..designs.sizing import Sizing
 from ..node_scale import node_scale
 
 MAX_COMMODITY_CELLS = 50_000_000
-"""The most commodities times arcs, or times nodes: a result holds each commodity's flow on each arc."""
+"""The most commodities times arcs, or times nodes, in a master that has a layer for each commodity."""
 _FEWEST_DIRECT_ARCS, _DIRECT_ARCS_PER_TERMINAL = 200, (0.5, 8)
 """Arcs that join two terminals are explicit if there are this many, and so many for each terminal."""
 
@@ -75,6 +75,7 @@ class Layout:
         if not network.commodities:
             return network.outflow_range
         require_commodity_form(network)
+        _require_room(network)
         least, most = np.zeros((2, self.layers * self.nodes))
         offsets: Any = self.nodes * np.arange(self.layers)
         self.origins = offsets + [network.node_index(commodity.origin) for commodity in network.commodities]
@@ -223,9 +224,13 @@ def require_commodity_form(network: Network) -> None:
             f"node {network.node_names[int(supplied[0])]!r} has a supply or a free balance in a network with "
             "commodities. State every demand as a commodity, and leave the nodes' supplies empty."
         )
+
+
+def _require_room(network: Network) -> None:
     cells = len(network.commodities) * max(network.num_arcs, network.num_nodes)
     if cells > MAX_COMMODITY_CELLS:
         raise MethodError(
-            f"Commodities times arcs or nodes is {cells:,}, and the limit is {MAX_COMMODITY_CELLS:,}. "
-            "Merge commodities, or split the network."
+            f"Commodities times arcs or nodes is {cells:,}. The limit is {MAX_COMMODITY_CELLS:,} under compact or "
+            "attach, with a start or settings of your own, or if the network has more than costs, losses and "
+            "capacities. Leave those out, or merge commodities."
         )

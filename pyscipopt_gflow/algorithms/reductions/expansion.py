@@ -21,8 +21,9 @@ from ...model.names import Names
 from ...model.network import Network
 from ...model.reports import Cause, Conflict, Diagnosis, Path, Shortfall
 from ...model.result import Result
+from ...model.shares import Shares
 from ...model.tolerances import FEASIBILITY, flow_unit
-from ..paths.decomposition import paths_of_layer
+from ..paths.decomposition import paths_of_layers
 
 _NEW_ARC = NUMBER_DEFAULTS | dict.fromkeys(ARC_FLAGS, False) | {"design": -1, "equal_set": -1}
 _OF_ARCS = ("capacity", "lower", "integer", "lower_if_open")
@@ -147,15 +148,16 @@ class Expansion:
 
     def restore(self, result: Result) -> Result:
         """Turn a result for ``network`` into one for the original, in place."""
-        result.network = original = self.original
+        shares, original = result.shares, self.original
+        result.network = original
         if self.network is original:
             return result
         arcs = original.num_arcs
         if result.has_solution:
             paths = result.paths if result.has_paths else None
             result.flow, result.backward_flow = self._split(result.flow)
-            if result.commodity_flow is not None:
-                result.commodity_flow, result.commodity_backward_flow = self._split(result.commodity_flow)
+            if shares is not None:
+                result.shares = self._split_shares(shares)
             if paths is not None:
                 result.paths = self._paths(result, paths)
         if result.ray is not None:
@@ -178,13 +180,12 @@ class Expansion:
         free = original.two_way & (original.gain == 1) & (original.cost == 0) & (original.lower == 0)
         free &= (original.equal_set < 0) & ~original.integer & (original.lower_if_open == 0)
         free[original.constraints.arc_terms.item] = False
-        whole = result.commodity_flow is None
-        flow: Any = result.flow if whole else result.commodity_flow
-        backward: Any = result.backward_flow if whole else result.commodity_backward_flow
-        common = free * np.minimum(backward, flow - backward)
-        if not whole:
-            result.commodity_flow, result.commodity_backward_flow = flow - 2 * common, backward - common
-            common = common.sum(axis=0)
+        if (shares := result.shares) is None or shares.backward is None:
+            common = free * np.minimum(result.backward_flow, result.flow - result.backward_flow)
+        else:
+            common = free[shares.arc] * np.minimum(shares.backward, shares.flow - shares.backward)
+            result.shares = shares._replace(flow=shares.flow - 2 * common, backward=shares.backward - common)
+            common = sums(shares.arc, common, original.num_arcs)
         result.flow, result.backward_flow = result.flow - 2 * common, result.backward_flow - common
 
     def overfills(self, result: Result) -> bool:
@@ -197,16 +198,24 @@ class Expansion:
         return bool((arriving - original.node_capacity > 0.1 * FEASIBILITY * (flow_unit(original) + arriving)).any())
 
     def _split(self, flow: Floats) -> tuple[Floats, Floats | None]:
-        """The flow on the original arcs, and the part of it that runs from head to tail. Commodities may be rows."""
+        """The flow on the original arcs, and the part of it that runs from head to tail."""
         original, both = self.original, self._both
-        total = np.array(flow[..., : original.num_arcs])
+        total = np.array(flow[: original.num_arcs])
         if not distinct(original.two_way).any():
             return total, None
         backward = np.zeros_like(total)
-        part = (total[..., both] - flow[..., self._enters] + flow[..., self._returns]) / (1 + original.gain[both])
-        rounding = 1e-12 * total[..., both]
-        backward[..., both] = np.where(part >= total[..., both] - rounding, total[..., both], part * (part > rounding))
-        return total, backward + 0.0
+        backward[both] = _backward(total[both], flow[self._returns] - flow[self._enters], original.gain[both])
+        return total, backward
+
+    def _split_shares(self, shares: Shares) -> Shares:
+        original, own = self.original, shares.only(np.flatnonzero(shares.arc < self.original.num_arcs))
+        if not distinct(original.two_way).any():
+            return own
+        at, backward = np.flatnonzero(np.isin(own.arc, self._both)), np.zeros(len(own.arc))
+        place = np.searchsorted(self._both, own.arc[at])
+        returns, enters = (shares.flow_at(own.commodity[at], arcs[place]) for arcs in (self._returns, self._enters))
+        backward[at] = _backward(own.flow[at], returns - enters, original.gain[own.arc[at]])
+        return own._replace(backward=backward)
 
     def _by_node(self, values: Floats) -> Floats | None:
         if not len(self._capped):
@@ -231,8 +240,8 @@ class Expansion:
         kept: list[Path] = []
         for layer, commodity in enumerate(original.commodities):
             ruled = commodity.path_rules
-            kept += map(self._path, own[commodity.name]) if ruled else paths_of_layer(result, layer)
-        return kept if original.commodities else paths_of_layer(result, 0)
+            kept += map(self._path, own[commodity.name]) if ruled else paths_of_layers(result, [layer])
+        return kept if original.commodities else paths_of_layers(result, [0])
 
     def _path(self, path: Path) -> Path:
         arcs, flows = zip(
@@ -250,6 +259,10 @@ class Expansion:
             )
             for conflict in diagnosis.conflicts
         )
+        if (prices_of_arcs := diagnosis.capacity_prices) is not None:
+            own, of_inlets = np.split(prices_of_arcs, [self.original.num_arcs])
+            of_nodes = self._by_node(of_inlets[: len(self._capped)])
+            return Diagnosis(diagnosis.shortfall, conflicts, node_capacity_prices=of_nodes, capacity_prices=own)
         if diagnosis.certificate is None:
             return Diagnosis(diagnosis.shortfall, conflicts)
         prices = *self._split_prices(diagnosis.certificate), self._own_rows(diagnosis.constraint_prices)
@@ -270,6 +283,12 @@ class Expansion:
             return dataclasses.replace(item, name=original.arc_label(item.index))
         node = int(self._capped[item.index - original.num_arcs])
         return Cause("node_capacity", original.node_names[node], node, item.value, item.relief)
+
+
+def _backward(total: Floats, returned: Floats, gain: Floats) -> Floats:
+    """The part of two-way flows that runs from head to tail, given what the tail gets less what it sends."""
+    part, rounding = (total + returned) / (1 + gain), 1e-12 * total
+    return np.where(part >= total - rounding, total, part * (part > rounding)) + 0.0
 
 
 def _refuse_negative_flows(network: Network) -> None:

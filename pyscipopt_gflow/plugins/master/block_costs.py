@@ -3,12 +3,12 @@
 from typing import Any
 
 import numpy as np
-from pyscipopt import Expr, ExprCons, Variable
+from pyscipopt import Expr, ExprCons, Variable, quicksum
 from pyscipopt.scip import Solution, Term
 
+from ...algorithms.blocks.block import Cut
 from ...algorithms.blocks.decomposition import Decomposition, Round
 from ...algorithms.designs.flow_bounds import forced_amounts
-from ...algorithms.rescaling import power_of_two
 from ...algorithms.threads import Threads
 from ...model.arrays import Floats, Ints, median
 from ..safety.values import values_in
@@ -16,7 +16,7 @@ from .formulation import Formulation
 from .run import OutOfTime, Run
 
 _SIZE = 1e5
-"""About the value of a block's variable. SCIP's tolerances are absolute, and its LP loses digits on large numbers."""
+"""About the value of a block's variable. SCIP's LP loses digits on larger numbers."""
 _REMEMBERED = 3
 
 
@@ -40,19 +40,25 @@ class BlockCosts:
         price = median(prices[prices > 0]) if prices.any() else formulation.ordinary_cost
         size = max(float(forced_amounts(sizing.network).sum()), sizing.typical_flow) * price
         size = max(size, sum(abs(floor.intercept) for floor in parts.floors) / 1e3) / max(len(parts.blocks), 1)
-        self.unit = max(power_of_two(size / _SIZE), 2.0**-14)
+        self.unit = formulation.unit_for(size, _SIZE)
         self.variables: list[Variable] = [
             formulation.designs[k - levels.start]
             if levels.start <= k < levels.stop
             else formulation.add_variable(f"shared_{k}", master.cost[k], master.lower[k], master.upper[k])
             for k in range(len(master.cost))
         ]
-        self.costs = [
-            formulation.add_variable(f"block_{floor.block}", self.unit, floor.intercept / self.unit, np.inf)
-            for floor in parts.floors
-        ]
+        self.costs = list(map(self._add_cost, parts.floors))
         self._add_rows()
         self.reset()
+
+    def _add_cost(self, floor: Cut) -> Variable:
+        formulation, least = self._formulation, floor.intercept / self.unit
+        cost = formulation.add_variable(f"block_{floor.block}", self.unit, -np.inf if floor.slope.any() else least, np.inf)
+        if floor.slope.any():
+            own = zip(self.decomposition.blocks[floor.block].variables, floor.slope / self.unit, strict=True)
+            earned = quicksum(float(slope) * self.variables[k] for k, slope in own if slope)
+            formulation.model.addCons(cost - earned >= least, f"{formulation.prefix}_floor_{floor.block}")
+        return cost
 
     def _add_rows(self) -> None:
         master, model = self.decomposition.master, self._formulation.model

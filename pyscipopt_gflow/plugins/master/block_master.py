@@ -86,6 +86,8 @@ class BlockMaster(ArclessMaster[tuple[Floats, Floats]]):
             prices = self._prices(point, result.objective - costs.slack(point, counted, 0.5 * OPTIMALITY))
             if prices is not None:
                 parts.stated.add_prices(result, parts.completed(prices))
+            else:
+                result.status = "numerical_error"
         return result
 
     def _trimmed(self, values: Floats) -> Floats:

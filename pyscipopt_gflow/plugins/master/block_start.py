@@ -98,8 +98,10 @@ class BlockStart:
             barrier.step()
             run.counters.barrier_iterations += 1
             self.detail = f"barrier iteration {barrier.iterations}, its gap {barrier.gap:.1e}"
-            run.pulse()
             feasible, proving = barrier.primal_error <= _FEASIBLE, barrier.dual_error <= _FEASIBLE / 10
+            if proving and is_root and run.owns_model and barrier.gap > 1e-5:
+                model.updateNodeLowerbound(model.getCurrentNode(), min(barrier.estimate, model.getCutoffbound()))
+            run.pulse()
             if clock.remaining() < halfway and not feasible and not model.getNSols():
                 halfway = -np.inf
                 self._find_any_plan(self._point(barrier))

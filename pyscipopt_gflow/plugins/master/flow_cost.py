@@ -4,7 +4,6 @@ import numpy as np
 from pyscipopt.scip import Solution
 
 from ...algorithms.designs.flow_value import Evaluation, FlowValue
-from ...algorithms.rescaling import power_of_two
 from ...model.arrays import Floats
 from ...model.control import Control
 from ...model.errors import MethodError, NotConverged
@@ -38,10 +37,8 @@ class FlowCost:
                 f"({widest.status}). Give the designs a max, or use the method price or compact."
             )
         self._first_centre = sizing.cheapest(function.sized_flow()) if widest.feasible else sizing.least
-        # SCIP's tolerances are absolute for small numbers, and its LP loses digits on large ones.
         size = abs(widest.value) + float(np.abs(sizing.cost) @ self._first_centre) if widest.feasible else 0.0
-        self.unit = power_of_two(size / 1e4) if size else 1.0
-        self.unit = max(self.unit, 2.0**-14)  # its cost in the objective, which must stay clear of them too
+        self.unit = formulation.unit_for(size, 1e4)
         self.variable = formulation.add_variable("flow_cost", self.unit, widest.value / self.unit, np.inf)
         if widest.feasible:
             function.floor = widest.value

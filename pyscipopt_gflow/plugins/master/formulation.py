@@ -10,7 +10,7 @@ from pyscipopt.scip import Solution
 
 from ...algorithms.designs.sizing import Sizing
 from ...algorithms.reductions.expansion import Expansion, first_expanded
-from ...algorithms.rescaling import Rescaling, ordinary_cost
+from ...algorithms.rescaling import Rescaling, ordinary_cost, power_of_two
 from ...model.arrays import Floats
 from ...model.errors import InputError, MethodError, suggest
 from ...model.network import Network
@@ -102,6 +102,16 @@ class Formulation:
 
     def add_variable(self, name: str, cost: float, least: float, most: float, kind: str = "C") -> Variable:
         return self.cost.add_variable(f"{self.prefix}_{name}", cost, least, most, kind)
+
+    def unit_for(self, cost: float, count: float) -> float:
+        """The unit in which a variable that only cuts hold up stands for about this cost, at about this count.
+
+        SCIP's tolerances are absolute. The duals of the cuts add up to the unit, so a small one would drown in them.
+        """
+        unit = power_of_two(max(cost / count, min(cost**0.5 / 10, 1.0))) if cost else 1.0
+        tolerance = min(self.model.getParam("numerics/dualfeastol"), max(1e-7 * unit, 1e-10))
+        self.model.setParam("numerics/dualfeastol", tolerance)
+        return unit
 
     def tighten(self, flows_are_free: bool) -> None:
         self.sizing.tighten(flows_are_free, _AS_STATED if self.method == "compact" and not self.owns_model else 1)

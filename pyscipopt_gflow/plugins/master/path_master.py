@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from pyscipopt import Constraint, Model, Variable
 from pyscipopt.scip import Solution
 
-from ...algorithms.paths.decomposition import paths_of_layer
+from ...algorithms.paths.decomposition import paths_of_layers
 from ...algorithms.paths.layout import Form
 from ...model.arrays import Floats, Ints, sums
 from ...model.control import Control
@@ -18,6 +18,7 @@ from ...model.network import Network
 from ...model.reports import Path
 from ...model.result import Result
 from ...model.settings import Settings
+from ...model.shares import Shares
 from ...model.tolerances import OPTIMALITY
 from ..extension import Arc, BranchingRule, PricingOracle, RowFamily
 from ..safety.leak_handler import LeakHandler
@@ -156,7 +157,7 @@ class Master(BaseMaster[Flows]):
         flow = np.maximum(flow, network.lower, out=flow) if by_commodity is None else by_commodity.sum(axis=0)
         whole = np.flatnonzero(network.integer)
         flow[whole] = np.round(flow[whole]) + 0.0
-        result = sizing.solution(status, flow, copied.levels, by_commodity)
+        result = sizing.solution(status, flow, copied.levels, None if by_commodity is None else Shares.of(by_commodity, None))
         if not layout.may_circle.all():
             result.paths = self._paths_of(result, copied.values)
         if status == "optimal" and not self.run.owns_model and self._costs_more(result, counted, copied.levels):
@@ -175,7 +176,7 @@ class Master(BaseMaster[Flows]):
             path = pool.path(column, float(values[column]), network)
             paths[path.commodity].append(path)
         for layer in np.flatnonzero(layout.may_circle).tolist():
-            paths[names[layer]] = paths_of_layer(result, layer)
+            paths[names[layer]] = paths_of_layers(result, [layer])
         return [path for own in paths.values() for path in own]
 
     def _costs_more(self, result: Result, counted: float, levels: Floats) -> bool:

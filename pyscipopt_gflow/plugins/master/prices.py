@@ -38,6 +38,7 @@ def add_prices(result: Result, formulation: PathFormulation, lp: RestrictedLP, l
         result.capacity_prices = np.zeros(layout.arcs)
     elif network.commodities:
         result.capacity_prices = _shared_capacity_prices(layout, fixed, result.flow, node_prices)
+        result.commodity_prices = np.where(network.demand > 0, node_prices[layout.destinations] + 0.0, np.nan)
     else:
         result.prices = node_prices + 0.0
         result.capacity_prices = capacity_prices(fixed, result.flow, result.prices, EqualSets(network))
