@@ -12,16 +12,17 @@ demo: $(VENV)/built
 test: $(VENV)/built $(VENV)/tools
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-# The differential tests on many seeds: make soak MODELS=20000 NETWORKS=5000 RULES=5000 CONSTRAINTS=5000 BLOCKS=5000 FIRST=0
+# The differential tests on many seeds: make soak MODELS=20000 NETWORKS=5000 RULES=5000 CONSTRAINTS=5000 FIRST=0, and so on
 MODELS ?= 2000
 NETWORKS ?= 1000
 RULES ?= 1000
 CONSTRAINTS ?= 1000
 BLOCKS ?= 1000
+ROUTINGS ?= 1000
 FIRST ?= 0
 soak: $(VENV)/built $(VENV)/tools
 	$(BIN)/python -m tests.differential.soak --models $(MODELS) --networks $(NETWORKS) --rules $(RULES) \
-		--constraints $(CONSTRAINTS) --blocks $(BLOCKS) --first $(FIRST)
+		--constraints $(CONSTRAINTS) --blocks $(BLOCKS) --routings $(ROUTINGS) --first $(FIRST)
 
 # The solvers' tests again, on kernels that check every index. The next `make` rebuilds the fast ones.
 test-checked: $(VENV)/built $(VENV)/tools

@@ -79,6 +79,28 @@ def _commodity_formulation(network, strong):
     return _with_single_paths(model.arrays(), network)
 
 
+def by_origin(network):
+    """The arc model of commodities without designs or rules, with one flow for each origin and not for each of them."""
+    ends = ([network.node_index(getattr(c, end)) for c in network.commodities] for end in ("origin", "destination"))
+    origins, layer = np.unique(next(ends), return_inverse=True)
+    m, n, count = network.num_arcs, network.num_nodes, len(origins)
+    model = _Model(network, np.tile(network.cost, count), np.zeros(count * m), np.full(count * m, np.inf))
+    least = np.zeros((count, n))
+    np.subtract.at(least, (layer, next(ends)), [commodity.demand for commodity in network.commodities])
+    most, at_origin = least.copy(), (np.arange(count), origins)
+    if (network.gain == 1).all():
+        least[at_origin] = most[at_origin] = -least.sum(axis=1)
+    else:
+        most[at_origin] = np.inf
+    nodes, column = model.add_rows(count * n, least.ravel(), most.ravel()).reshape(count, n), np.arange(count * m)
+    model.add_entries(nodes[:, network.tail], column.reshape(count, m), 1.0)
+    model.add_entries(nodes[:, network.head], column.reshape(count, m), -network.gain)
+    bounded = np.flatnonzero(np.isfinite(network.capacity))
+    rows = model.add_rows(len(bounded), -np.inf, network.capacity[bounded])
+    model.add_entries(rows, column.reshape(count, m)[:, bounded], 1.0)
+    return model.arrays()
+
+
 def _with_single_paths(data, network):
     """An unsplittable commodity's columns become binaries that count its whole demand."""
     if any(set(commodity.path_rules) - {"unsplittable"} for commodity in network.commodities):
@@ -150,8 +172,8 @@ class _Model:
         }
 
 
-def load_highs(network, strong=False, **options):
-    data = arc_formulation(network, strong)
+def load_highs(network, strong=False, formulation=None, **options):
+    data = arc_formulation(network, strong) if formulation is None else formulation(network)
     highspy.Highs.resetGlobalScheduler(True)  # or it refuses to run after a solve with another number of threads
     highs = highspy.Highs()
     for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 1e-9, **options}.items():

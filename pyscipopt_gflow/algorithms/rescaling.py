@@ -118,7 +118,9 @@ class Rescaling:
         if (shares := result.shares) is not None:
             result.shares = shares._replace(flow=shares.flow / self.flow)
         factors = dict.fromkeys(("objective", "bound", "constraint_prices"), self.total)
-        for name, factor in (factors | dict.fromkeys(("prices", "capacity_prices", "commodity_prices"), self.cost)).items():
+        for name, factor in (
+            factors | dict.fromkeys(("prices", "capacity_prices", "commodity_prices"), self.cost)
+        ).items():
             if getattr(result, name) is not None:
                 setattr(result, name, getattr(result, name) / factor)
         if result.has_solution:

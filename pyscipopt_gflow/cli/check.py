@@ -5,19 +5,19 @@ from dataclasses import replace
 
 from ..io.answers import read_result
 from ..io.results import json_text
-from ..reading import read
 from ..tables.atomic import as_path
 from ..verify.checker import check
+from .arguments import add_network_arguments, read_network
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("path", metavar="PATH", help="the network")
+    add_network_arguments(parser)
     parser.add_argument("folder", metavar="DIR", help="the folder that solve --out wrote, or one with a flows.csv")
     parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
 
 
 def run(args: argparse.Namespace) -> int:
-    network = read(args.path)
+    network = read_network(args)
     result = read_result(network, as_path(args.folder))
     report = check(network, result)
     if result.objective is None:  # no cost was claimed, so none was confirmed

@@ -6,12 +6,12 @@ from ..io import write
 from ..io.folder import table_name
 from ..io.formats import WRITERS, choose_format
 from ..model.errors import InputError
-from ..reading import read
 from ..tables.atomic import as_path
+from .arguments import add_network_arguments, read_network
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("path", metavar="PATH", help="the network")
+    add_network_arguments(parser)
     parser.add_argument(
         "target",
         metavar="TARGET",
@@ -28,8 +28,8 @@ def run(args: argparse.Namespace) -> int:
     if args.format is None and {".mps", ".lp"} & {suffix.lower() for suffix in target.suffixes[-2:]}:
         from ..interop import export
 
-        export(read(source), target)
+        export(read_network(args), target)
     else:
         format = choose_format(target, args.format)
-        write(read(source), target, format)
+        write(read_network(args), target, format)
     return 0

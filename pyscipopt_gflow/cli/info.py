@@ -9,16 +9,16 @@ from ..io.results import json_text
 from ..model.arrays import Floats, distinct
 from ..model.columns import FREE
 from ..model.network import Network
-from ..reading import read
+from .arguments import add_network_arguments, read_network
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("path", metavar="PATH", help="the network")
+    add_network_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
 
 
 def run(args: argparse.Namespace) -> int:
-    facts = _facts(read(args.path))
+    facts = _facts(read_network(args))
     if args.json:
         print(json_text(facts))
         return 0

@@ -10,18 +10,15 @@ from ..model.errors import InputError
 from ..model.network import Network
 from ..model.result import Result
 from ..model.settings import Settings
-from ..reading import read
 from ..solving import METHODS, solve
 from ..solving.choice import CANCELING
 from ..tables.atomic import as_path, replace_files
-from .arguments import not_negative
+from .arguments import add_network_arguments, not_negative, read_network
 from .progress import live_progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "path", metavar="PATH", help="a folder of tables, a workbook, or a PyPSA, DIMACS, efpgn or CALVIN file"
-    )
+    add_network_arguments(parser)
     parser.add_argument(
         "--method",
         choices=METHODS,
@@ -33,7 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=not_negative, metavar="S", help="stop after S seconds of solving")
     parser.add_argument("--gap", type=not_negative, metavar="G", help="stop at this relative gap: 0.01 is 1%%")
     parser.add_argument("--blocks", type=int, metavar="N", help="split the network into about N blocks, for value-cuts")
-    parser.add_argument("--threads", type=int, metavar="N", help="for the blocks (default: one for each core)")
+    parser.add_argument(
+        "--threads", type=int, metavar="N", help="for blocks and for many commodities (default: one for each core)"
+    )
     parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
     parser.add_argument("--out", metavar="DIR", help="write flows, prices, designs and paths to this folder")
 
@@ -43,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
     if args.out is not None:
         refuse_occupied(as_path(args.out))  # now, not after an hour of solving
     try:
-        network = read(args.path)
+        network = read_network(args)
         if args.out is not None:
             refuse_occupied(as_path(args.out), network)  # its constraints need one more file name
             if hasattr(network, "results"):

@@ -128,7 +128,10 @@ def _tables(result: Result) -> Iterator[tuple[str, Columns]]:
     if result.diagnosis is not None and result.diagnosis.capacity_prices is not None:
         yield "certificate_arcs", {**arc_ends(network), "price": result.diagnosis.capacity_prices}
         if result.diagnosis.node_capacity_prices is not None:
-            prices = {"price": _or_blank(None, network.num_nodes), "capacity_price": result.diagnosis.node_capacity_prices}
+            prices = {
+                "price": _or_blank(None, network.num_nodes),
+                "capacity_price": result.diagnosis.node_capacity_prices,
+            }
             yield "certificate", {"node": network.node_names, **prices}
     if result.diagnosis is not None and result.diagnosis.certificate is not None:
         yield from _certificate(network, result.diagnosis)

@@ -19,7 +19,9 @@ def read_sndlib(source: Source) -> Network:
     while words.peek():
         section = words.take("a section")[0]
         if section not in (*readers, "META", "ADMISSIBLE_PATHS") or section in seen:
-            raise words.error(f"{shorten(section)} is no section of SNDlib's, or comes twice. Correct it.", words.at - 1)
+            raise words.error(
+                f"{shorten(section)} is no section of SNDlib's, or comes twice. Correct it.", words.at - 1
+            )
         seen.add(section)
         words.expect("(", section)
         while words.peek() != ")":

@@ -77,4 +77,6 @@ class Words:
         try:
             yield
         except InputError as error:
-            raise located(error, self.place(first + (width * error.index if isinstance(error, ItemError) else 0))) from None
+            raise located(
+                error, self.place(first + (width * error.index if isinstance(error, ItemError) else 0))
+            ) from None

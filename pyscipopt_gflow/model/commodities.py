@@ -90,7 +90,9 @@ def listed_commodities(origins: Any, destinations: Any, demands: Any, names: Any
     found = []
     for at, (name, origin, destination, demand) in enumerate(zip(labels, *ends, amounts, strict=True)):
         if not 0 <= demand < np.inf:
-            raise ItemError(f"commodity {name!r}: the demand is {demand}. Give a finite number, 0 or more.", "commodity", at)
+            raise ItemError(
+                f"commodity {name!r}: the demand is {demand}. Give a finite number, 0 or more.", "commodity", at
+            )
         if demand and origin != destination:
             found.append(Commodity(name, origin, destination, demand))
     return found

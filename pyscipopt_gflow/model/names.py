@@ -56,7 +56,7 @@ class Names(Sequence[str]):
         if not name and self.kind != "arc":
             raise InputError(f"A {self.kind} has an empty name. Give it one.")
         if self.find(name) >= 0:
-            raise InputError(f"Two {self.kind}s are named {name!r}. Rename one of them.")
+            raise InputError(f"Two {plural(self.kind)} are named {name!r}. Rename one of them.")
         self.extend([name])
         return len(self) - 1
 
@@ -76,3 +76,7 @@ class Names(Sequence[str]):
         if self._positions is None:
             self._positions = {name: position for position, name in enumerate(self) if name}
         return self._positions
+
+
+def plural(kind: str) -> str:
+    return "commodities" if kind == "commodity" else f"{kind}s"

@@ -1,5 +1,7 @@
 """Routes many commodities: a start by multipliers, and then column generation in SCIP on key paths."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from pyscipopt import Model
 
@@ -22,7 +24,9 @@ from .scip_parameters import set_routing_parameters
 _ACCURACY, _ACCEPTED = 1e-9, 3e-7
 """The gap at which pricing stops, and that which passes for optimal if no path is left to add."""
 _START_ROUNDS, _START_ACCURACY = 40, 1e-6
-_MARGIN, _MARGIN_ROUNDS = 0.02, 12
+_MANY_SPLIT, _NOISY_ACCURACY = 1000, 1e-7
+"""With so many second paths in the start, the master's costs get noise, and pricing stops at this gap."""
+_MARGIN, _MARGIN_ROUNDS = 0.02, 40
 """Under a limit, the start first looks for a routing that leaves this share of each capacity free."""
 _PENALTY, _RESTARTS = 20, 8
 
@@ -96,9 +100,9 @@ class Router:
     def _run_start(self, start: Multipliers, gap: float) -> bool:
         """Returns whether it has proved that there is no routing."""
         problem, limited = self.problem, gap > _ACCURACY or self._control.remaining() < np.inf
-        for number in range(_START_ROUNDS):
+        for margin in self._margins(limited):
             before = start.prices
-            start.round(_MARGIN if limited and problem.best is None and number < _MARGIN_ROUNDS else 0.0)
+            start.round(margin)
             self.sizes["start_rounds"] += 1
             estimate = float(problem.cost @ start.routing.load)
             if problem.is_within(gap) or abs(estimate - problem.bound) <= _START_ACCURACY * estimate:
@@ -109,15 +113,23 @@ class Router:
                 return True
         return False
 
+    def _margins(self, limited: bool) -> Iterator[float]:
+        """For each round of the start, the share of each capacity that it tries to leave free."""
+        for _ in range(_MARGIN_ROUNDS if limited else 0):
+            if self.problem.best is None:
+                yield _MARGIN
+        yield from [0.0] * _START_ROUNDS
+
     def _run_master(self, start: Start, price: float, penalty: float, gap: float) -> Start | None:
         """The last LP's routing and prices, or None if SCIP broke down."""
         model = Model()
         model.hideOutput()
         try:
-            master = KeyPathMaster(model, self.problem, start, price, penalty)
+            noisy = np.count_nonzero(start.routing.flow) > len(self.problem.demand) + _MANY_SPLIT
+            master = KeyPathMaster(model, self.problem, start, price, penalty, noisy)
             run = Run(model, self._control, lambda: "")
             run.counters = self.counters
-            pricer = OriginPricer(master, self.problem, run, gap)
+            pricer = OriginPricer(master, self.problem, run, max(gap, _NOISY_ACCURACY * noisy))
             model.includePricer(pricer, "origins", "cheapest paths from each origin")
             set_routing_parameters(model)
             model.setParam("limits/time", min(self._control.remaining(), 1e20))

@@ -52,3 +52,4 @@ def set_routing_parameters(model: Model) -> None:
     for switch_off in (model.setHeuristics, model.setSeparating, model.setPresolve):
         switch_off(SCIP_PARAMSETTING.OFF)
     model.setParams(_LINEAR | {"misc/catchctrlc": False, "numerics/feastol": 1e-8, "lp/presolving": False})
+    model.setParams({"lp/pricing": "s", "lp/resolvealgorithm": "d"})  # steepest edge, on the dual

@@ -19,7 +19,17 @@ from ..model.reports import Path, Progress
 from ..model.result import Result
 from ..model.settings import Settings, changed_settings, require_choice
 from ..verify.checker import check_result
-from .choice import CANCELING, METHODS, STARTS, WITHOUT_ROWS, choose, folded_for, require_flow_only, require_lp, suits_routing
+from .choice import (
+    CANCELING,
+    METHODS,
+    STARTS,
+    WITHOUT_ROWS,
+    choose,
+    folded_for,
+    require_flow_only,
+    require_lp,
+    suits_routing,
+)
 from .conclusion import conclude, stamp
 from .explanation import searches_without_end
 from .ignored import warn_of_ignored
@@ -128,7 +138,9 @@ def _run_folded(network: Network, method: str, control: Control, options: Option
 
 
 def _asks_for_the_general_master(options: Options) -> bool:
-    return not isinstance(options.start, str | None) or bool({*changed_settings(options.settings)} - {"threads", "blocks"})
+    return not isinstance(options.start, str | None) or bool(
+        {*changed_settings(options.settings)} - {"threads", "blocks"}
+    )
 
 
 def _run(network: Network, method: str, control: Control, options: Options) -> Result:

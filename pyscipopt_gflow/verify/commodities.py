@@ -23,7 +23,8 @@ def commodity_problems(network: Network, result: Result) -> list[str]:
     broken = np.abs(sums(shares.arc, shares.flow, network.num_arcs) - result.flow) > allowed
     broken[shares.arc[shares.flow < -FEASIBILITY * unit]] = True
     problems = [
-        f"the commodities on arc {network.arc_label(arc)} do not add up to its flow" for arc in np.flatnonzero(broken)[:1]
+        f"the commodities on arc {network.arc_label(arc)} do not add up to its flow"
+        for arc in np.flatnonzero(broken)[:1]
     ]
     if shares.backward is not None or result.backward_flow is not None:
         if shares.backward is None or result.backward_flow is None:
@@ -47,7 +48,9 @@ def _balance_problems(network: Network, shares: Shares, first: int, unit: float)
         commodity, gain, flow = np.tile(commodity, 2), np.tile(gain, 2), np.append(flow - backward, backward)
         tail, head = np.append(tail, head), np.append(head, tail)
     layer = commodity.astype(np.int64) * nodes
-    cells, place = np.unique(np.concatenate([layer + tail, layer + head, every * nodes + destination[every]]), False, True)
+    cells, place = np.unique(
+        np.concatenate([layer + tail, layer + head, every * nodes + destination[every]]), False, True
+    )
     leaves, enters, ends = np.split(place, [len(flow), 2 * len(flow)])
     sent, received = sums(leaves, flow, len(cells)), sums(enters, flow * gain, len(cells))
     excess, (owner, node) = sent - received, np.divmod(cells, nodes)
@@ -116,7 +119,10 @@ class _Ways:
         self._network, self._both = network, np.flatnonzero(network.two_way)
         self._forward, self._backward = cost, cost
         if charges is not None:
-            self._forward, self._backward = cost + charges.forward, cost + np.where(network.two_way, charges.backward, 0)
+            self._forward, self._backward = (
+                cost + charges.forward,
+                cost + np.where(network.two_way, charges.backward, 0),
+            )
         tail: Ints = np.append(network.tail, network.head[self._both])
         gain = np.append(network.gain, network.gain[self._both])
         usable = np.flatnonzero(gain > 0)
@@ -143,7 +149,9 @@ class _Ways:
         start = np.searchsorted(self._tail, np.arange(network.num_nodes + 1)).astype(np.int32)
         enough = enough * (1 + 1e-9) if self._gain.max(initial=0) <= 1 else enough + np.inf
         least, by_origin = np.zeros(len(demand)), {}
-        least[plain] = least_costs(start, self._head, self._cost, self._gain, origin[plain], destination[plain], enough[plain])
+        least[plain] = least_costs(
+            start, self._head, self._cost, self._gain, origin[plain], destination[plain], enough[plain]
+        )
         for k, arcs in limited.items():
             if (key := (origin[k], arcs)) not in by_origin:
                 by_origin[key] = self.cheapest(np.where(np.arange(network.num_nodes) == origin[k], 0.0, np.inf), arcs)

@@ -146,4 +146,6 @@ class Elastic:
 
 def unmet_demand(network: Network, number: int, amount: float) -> Shortfall:
     commodity = network.commodities[number]
-    return Shortfall("demand", f"{commodity.destination} for commodity {commodity.name}", number, commodity.demand, amount)
+    return Shortfall(
+        "demand", f"{commodity.destination} for commodity {commodity.name}", number, commodity.demand, amount
+    )

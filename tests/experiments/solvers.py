@@ -34,13 +34,13 @@ def result_row(result):
     return row | {"method": result.method} | {key: value for key, value in counts.items() if key not in row}
 
 
-def highs(network, time_limit, strong=False, lp="simplex"):
+def highs(network, time_limit, strong=False, lp="simplex", formulation=None):
     """The dual simplex or another solver for an LP, else the MIP solver, with presolve and on one thread."""
     from tests.reference import load_highs
 
     linear = all(design.type == "continuous" for design in network.designs) and not network.fixed_cost.any()
     options = {"solver": lp, "simplex_strategy": 1} if linear else {}
-    solver = load_highs(network, strong, time_limit=float(time_limit), **options)
+    solver = load_highs(network, strong, formulation, time_limit=float(time_limit), **options)
     began = time.perf_counter()
     solver.run()
     seconds = time.perf_counter() - began

@@ -9,7 +9,6 @@ from ...model.arrays import Flags, Floats, largest
 from ..lp.bound_rows import bound_rows
 from ..lp.program import Program
 
-
 _FAR = 1e6
 """A limit of so many typical flows stands for none, and would only cost digits. The blocks still have it."""
 
@@ -115,7 +114,11 @@ def _without_far_limits(program: Program, designs: Flags, flow: float) -> Progra
     matrix, far = program.matrix, _FAR * flow
     reach, width = np.zeros(len(designs)), np.bincount(matrix.row, minlength=matrix.shape[0])
     np.maximum.at(reach, matrix.column, np.abs(matrix.value))
-    upper = np.where((program.upper - program.lower) > far / np.where(designs & (reach > 0), reach, 1), np.inf, program.upper)
+    upper = np.where(
+        (program.upper - program.lower) > far / np.where(designs & (reach > 0), reach, 1), np.inf, program.upper
+    )
     loose = program.least < program.most
     least = np.where(loose & (program.least < -far * width), -np.inf, program.least)
-    return replace(program, upper=upper, least=least, most=np.where(loose & (program.most > far * width), np.inf, program.most))
+    return replace(
+        program, upper=upper, least=least, most=np.where(loose & (program.most > far * width), np.inf, program.most)
+    )

@@ -15,7 +15,7 @@ _STIFFNESS = 2.0
 """An arc that carries twice its capacity costs this many mean arcs more."""
 _UPDATES, _SWEEPS = 4, 2
 """Of the multipliers in a round, and over the commodities for each of those."""
-_LEAST_SHARE, _FINEST = 0.3, 1e-3
+_LEAST_SHARE, _FINEST = 0.3, 5e-4
 """A commodity splits off no less than this share of its flow, or else of a typical capacity."""
 _MOST_IDLE = 3
 """Rounds for which a path without flow is kept. Without them the prices swing, as flow has nowhere to go back to."""
@@ -51,14 +51,20 @@ class Multipliers:
         kept, nothing = np.append(kept, len(flow) + np.arange(len(found.commodity))), np.zeros(len(found.commodity))
         routes = Routes.joined([routes, found])
         kept = kept[np.argsort(routes.commodity[kept], kind="stable")]
-        routes, flow, self._idle = routes.only(kept), np.append(flow, nothing)[kept], np.append(self._idle, nothing)[kept]
+        routes, flow, self._idle = (
+            routes.only(kept),
+            np.append(flow, nothing)[kept],
+            np.append(self._idle, nothing)[kept],
+        )
         ends = np.searchsorted(routes.commodity, np.arange(len(problem.demand) + 1)).astype(np.int64)
         several = np.flatnonzero(np.diff(ends) > 1)
         excess = self._stiffness * (load - target)
         for _ in range(_UPDATES):
             pressure = self.prices + excess
             for _ in range(_SWEEPS):
-                self._shifter.sweep(routes.start, routes.arc, ends[several], ends[several + 1], flow, pressure, self._share)
+                self._shifter.sweep(
+                    routes.start, routes.arc, ends[several], ends[several + 1], flow, pressure, self._share
+                )
             excess, self.prices = pressure - self.prices, np.maximum(pressure, 0)
         self.routing: Routing = problem.routing(routes, flow)
         problem.offer(self.routing)

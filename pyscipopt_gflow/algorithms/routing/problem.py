@@ -145,7 +145,10 @@ class RoutingProblem:
         result.flow = sums(result.shares.arc, result.shares.flow, network.num_arcs)
         result.objective = float(network.cost @ result.flow)
         if status == "optimal":
-            result.capacity_prices, result.commodity_prices = self.by_arc(self.prices), np.full(len(network.demand), np.nan)
+            result.capacity_prices, result.commodity_prices = (
+                self.by_arc(self.prices),
+                np.full(len(network.demand), np.nan),
+            )
             result.commodity_prices[self._commodities] = self.commodity_prices
         if result.bound is not None:
             result.bound = result.objective if status == "optimal" else min(result.bound, result.objective)

@@ -53,7 +53,9 @@ class BlockCosts:
 
     def _add_cost(self, floor: Cut) -> Variable:
         formulation, least = self._formulation, floor.intercept / self.unit
-        cost = formulation.add_variable(f"block_{floor.block}", self.unit, -np.inf if floor.slope.any() else least, np.inf)
+        cost = formulation.add_variable(
+            f"block_{floor.block}", self.unit, -np.inf if floor.slope.any() else least, np.inf
+        )
         if floor.slope.any():
             own = zip(self.decomposition.blocks[floor.block].variables, floor.slope / self.unit, strict=True)
             earned = quicksum(float(slope) * self.variables[k] for k, slope in own if slope)

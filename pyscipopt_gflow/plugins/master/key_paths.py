@@ -1,15 +1,16 @@
 """A master whose size follows the congestion, not the number of commodities.
 
 What a commodity does at the start is its *key*, and carries whatever its columns do not. A column is the difference
-between a path and the key. So a commodity without a column is not in the LP at all, one column is only bounded, and only
-a commodity with more has a row. An arc has a row once it is nearly full, which it may pass at a penalty, so that the LP
-is never infeasible.
+between a path and the key. So a commodity without a column is not in the LP at all, one column is only bounded, and
+only a commodity with more has a row. An arc has a row once it is nearly full, which it may pass at a penalty, so that
+the LP is never infeasible.
 
 The start splits far more commodities than a vertex needs, since many face the same tie. A few for each full arc get
 their heaviest path as the key and the others as columns. The rest keep their mix of paths as the key.
 
 The start's prices are moved into the costs: columns pay them, and so does the room left on an arc. That is the same LP,
-but its dual simplex now begins next to the optimum.
+but its dual simplex now begins next to the optimum. Thousands of columns then tie, on which the simplex stalls, so a
+large master adds a trace of noise to their costs. Bounds and routings are always valued at the true costs.
 """
 
 from collections import defaultdict
@@ -27,6 +28,8 @@ from ...model.arrays import Flags, Floats, Ints, matches, median, sums
 from ..safety.values import values_in
 
 _NEARLY_FULL, _SPLIT_PER_ARC = 0.98, 4
+_NOISE = 1e-4
+"""In cost units, of which an arc has about ten."""
 
 
 class Start(NamedTuple):
@@ -39,10 +42,16 @@ class Start(NamedTuple):
 class KeyPathMaster:
     """``routes`` are the columns' paths, and ``arcs`` are those with a row."""
 
-    def __init__(self, model: Model, problem: RoutingProblem, start: Start, price: float, penalty: float) -> None:
+    def __init__(
+        self, model: Model, problem: RoutingProblem, start: Start, price: float, penalty: float, noisy: bool
+    ) -> None:
         """``price`` is about what a unit pays on an arc."""
-        routing, self._guess = start.routing, np.where(start.routing.load >= _NEARLY_FULL * problem.capacity, start.prices, 0.0)
+        routing, self._guess = (
+            start.routing,
+            np.where(start.routing.load >= _NEARLY_FULL * problem.capacity, start.prices, 0.0),
+        )
         self._model, self._problem, self._penalty = model, problem, penalty
+        self._noise, self._random = _NOISE * noisy, np.random.default_rng(0)
         self._flow_unit, self._cost_unit = power_of_two(median(problem.demand) / 10), power_of_two(price / 10)
         order = np.lexsort((-routing.flow, routing.routes.commodity))
         order = order[routing.flow[order] > 0]
@@ -70,7 +79,7 @@ class KeyPathMaster:
         full = np.flatnonzero(load >= 0.999 * self._problem.capacity)
         change = (self._matrix(routes.only(others)) - self._matrix(rivals))[:, full].tocoo()
         # By chance too, or the same few would be chosen for every arc.
-        merit = np.abs(change.data) * flow[others][change.row] * np.random.default_rng(0).random(change.nnz) ** 2
+        merit = np.abs(change.data) * flow[others][change.row] * self._random.random(change.nnz) ** 2
         order = np.lexsort((-merit, change.col))
         rank = np.arange(change.nnz) - np.searchsorted(change.col[order], change.col[order])
         chosen[routes.commodity[others[change.row[order[rank < _SPLIT_PER_ARC]]]]] = True
@@ -96,7 +105,8 @@ class KeyPathMaster:
         difference.eliminate_zeros()
         on_rows = difference[:, self.arcs]
         ends, rows, values = on_rows.indptr.tolist(), on_rows.indices.tolist(), on_rows.data.tolist()
-        costs = (difference @ (problem.cost + self._guess) / self._cost_unit).tolist()
+        noise = self._noise * self._random.random(len(routes.commodity))
+        costs = (difference @ (problem.cost + self._guess) / self._cost_unit + noise).tolist()
         demands = (problem.demand[routes.commodity] / self._flow_unit).tolist()
         for k, commodity in enumerate(routes.commodity.tolist()):
             column = model.addVar(f"path_{len(self._columns)}", ub=demands[k], obj=costs[k], pricedVar=priced)

@@ -157,7 +157,9 @@ class Master(BaseMaster[Flows]):
         flow = np.maximum(flow, network.lower, out=flow) if by_commodity is None else by_commodity.sum(axis=0)
         whole = np.flatnonzero(network.integer)
         flow[whole] = np.round(flow[whole]) + 0.0
-        result = sizing.solution(status, flow, copied.levels, None if by_commodity is None else Shares.of(by_commodity, None))
+        result = sizing.solution(
+            status, flow, copied.levels, None if by_commodity is None else Shares.of(by_commodity, None)
+        )
         if not layout.may_circle.all():
             result.paths = self._paths_of(result, copied.values)
         if status == "optimal" and not self.run.owns_model and self._costs_more(result, counted, copied.levels):
