@@ -19,10 +19,11 @@ RULES ?= 1000
 CONSTRAINTS ?= 1000
 BLOCKS ?= 1000
 ROUTINGS ?= 1000
+CHARGES ?= 1000
 FIRST ?= 0
 soak: $(VENV)/built $(VENV)/tools
 	$(BIN)/python -m tests.differential.soak --models $(MODELS) --networks $(NETWORKS) --rules $(RULES) \
-		--constraints $(CONSTRAINTS) --blocks $(BLOCKS) --routings $(ROUTINGS) --first $(FIRST)
+		--constraints $(CONSTRAINTS) --blocks $(BLOCKS) --routings $(ROUTINGS) --charges $(CHARGES) --first $(FIRST)
 
 # The solvers' tests again, on kernels that check every index. The next `make` rebuilds the fast ones.
 test-checked: $(VENV)/built $(VENV)/tools

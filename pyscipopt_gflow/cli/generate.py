@@ -41,6 +41,11 @@ _KINDS: dict[str, tuple[Callable[..., Network], str, dict[str, str]]] = {
         "A network with losses, whose sources have fixed costs.",
         {"plants": "the number of plants", **_SIZE, "nodes": "the number of nodes (default: a fiftieth of the arcs)"},
     ),
+    "district-heating": (
+        generators.district_heating,
+        "A street grid, with a fixed cost for the pipe in each street.",
+        {"pipes": "the number of streets"},
+    ),
     "multicommodity": (
         generators.multicommodity,
         "A fixed-charge design problem with commodities.",

@@ -64,7 +64,7 @@ def _ends(words: Words, network: Network, what: str) -> list[str]:
 def _link(words: Words, network: Network) -> list[str]:
     """An arc for what is installed, and one beside it for each size of module. Returns what it leaves out."""
     first, name = words.at, words.take("LINKS")[0]
-    ends = _ends(words, network, "a link")
+    one, other = _ends(words, network, "a link")
     installed, its_cost, cost, setup = words.numbers("a link", 4).tolist()
     words.expect("(", "a link")
     modules = []
@@ -73,11 +73,11 @@ def _link(words: Words, network: Network) -> list[str]:
     words.take("a link")
     with words.locating(first):
         if installed or not modules:
-            network.add_arc(*ends, name, cost=cost, capacity=installed, two_way=True)
+            network.add_arc(one, other, name, cost=cost, capacity=installed, two_way=True)
         for size, price in modules:
             module = f"{name}.{size:g}"
             network.add_design(module, "integer", cost=price)
-            network.add_arc(*ends, module, cost=cost, design=module, per_unit=size, two_way=True)
+            network.add_arc(one, other, module, cost=cost, design=module, per_unit=size, two_way=True)
     return ["setup costs"] * bool(setup) + ["costs of installed capacity"] * bool(its_cost)
 
 

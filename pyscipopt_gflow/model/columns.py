@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .arrays import Flags, Floats, Ints, distinct, is_constant, read_only
 from .errors import GflowWarning, InputError, ItemError, suggest
-from .names import Names
+from .names import Names, plural
 
 MAX_COUNT = 1_000_000_000
 """The most nodes, and the most arcs, in one network: kernels number both together with 32 bits."""
@@ -98,7 +98,7 @@ def name_list(names: Sequence[Any] | NDArray[Any], size: int, kind: str) -> list
     """Names as text, each used once. Only arcs may go without one."""
     texts = ["" if name is None else str(name) for name in names]
     if len(texts) != size:
-        raise InputError(f"There are {len(texts)} {kind} names for {size} {kind}s. Give one name each.")
+        raise InputError(f"There are {len(texts)} {kind} names for {size} {plural(kind)}. Give one name each.")
     unnamed = texts.count("")
     if unnamed and kind != "arc":
         at = texts.index("")
@@ -107,7 +107,7 @@ def name_list(names: Sequence[Any] | NDArray[Any], size: int, kind: str) -> list
         seen: set[str] = set()
         for at, text in enumerate(texts):
             if text and text in seen:
-                raise ItemError(f"Two {kind}s are named {text!r}. Rename one of them.", kind, at)
+                raise ItemError(f"Two {plural(kind)} are named {text!r}. Rename one of them.", kind, at)
             seen.add(text)
     return texts
 

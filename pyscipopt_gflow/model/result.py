@@ -139,7 +139,11 @@ class Result:
         (flow, backward), shape = self._dense, (len(self.network.commodities), self.network.num_arcs)
         if flow is None:
             return self._shares
-        return Shares.of(flow, backward if np.shape(backward) == shape else None) if flow.shape == shape else None
+        return (
+            Shares.of(flow, backward if backward is None or backward.shape == shape else None)
+            if flow.shape == shape
+            else None
+        )
 
     @shares.setter
     def shares(self, shares: Shares | None) -> None:

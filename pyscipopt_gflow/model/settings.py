@@ -49,7 +49,11 @@ class Settings:
     blocks
         About how many blocks ``value-cuts`` splits the network into. With None it splits only a long one.
     threads
-        For the blocks and their start. With None there is one for each core.
+        For the blocks and their start, and for many commodities. With None there is one for each core.
+    dicut_rows
+        Separate rows on the whole designs of the arcs that enter a set of nodes.
+    slope_scaling
+        Search for whole designs with the network simplex, under ``compact``.
     """
 
     lazy_rows: bool = True
@@ -67,6 +71,8 @@ class Settings:
     mispricing: str = "retry"
     blocks: int | None = None
     threads: int | None = None
+    dicut_rows: bool = True
+    slope_scaling: bool = True
 
     @classmethod
     def paper(cls, **changes: Any) -> "Settings":

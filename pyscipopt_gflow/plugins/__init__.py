@@ -21,6 +21,7 @@ from .pricing.pricer import PathPricer
 from .pricing.stabilization import InOutStabilization
 from .rows.capacity_handler import CapacityHandler
 from .rows.capacity_separator import CapacitySeparator
+from .rows.dicut_separator import DicutSeparator
 from .rows.knapsack_separator import KnapsackSeparator
 from .rows.linking_separator import LinkingSeparator
 from .rows.row_handler import RowHandler
@@ -30,12 +31,14 @@ from .search.greedy_start import GreedyStart
 from .search.path_branching import PathBranching
 from .search.simplex_start import SimplexStart
 from .search.single_path_search import SinglePathSearch
+from .search.slope_scaling import SlopeScaling
 
 __all__ = [
     "BranchingRule",
     "CapacityHandler",
     "CapacitySeparator",
     "DesignDive",
+    "DicutSeparator",
     "Duals",
     "GreedyStart",
     "InOutStabilization",
@@ -54,6 +57,7 @@ __all__ = [
     "RowHandler",
     "SimplexStart",
     "SinglePathSearch",
+    "SlopeScaling",
     "Stabilization",
     "ValueCutHandler",
     "ValueMaster",

@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from ..algorithms.designs.dicuts import is_fixed_charge
 from ..model.settings import require_choice
 from ..plugins import (
     CapacityHandler,
     CapacitySeparator,
     DesignDive,
+    DicutSeparator,
     GreedyStart,
     KnapsackSeparator,
     LinkingSeparator,
@@ -16,6 +18,7 @@ from ..plugins import (
     RowHandler,
     SimplexStart,
     SinglePathSearch,
+    SlopeScaling,
 )
 from ..plugins.extension import Stabilization
 from ..plugins.search.start import Start
@@ -25,7 +28,11 @@ from .choice import STARTS
 def include_plugins(master: Master, start: Any, stabilization: Stabilization | None = None) -> Start | None:
     """Returns the start heuristic, if there is one. ``start`` is its name, a flow, or paths."""
     formulation, settings = master.formulation, master.formulation.settings
+    if settings.dicut_rows and is_fixed_charge(formulation.sizing):
+        DicutSeparator(master).include()
     if formulation.method == "compact":
+        if settings.slope_scaling and is_fixed_charge(formulation.sizing):
+            SlopeScaling(master).include()
         return None
     PathPricer(master, stabilization).include()
     CapacityHandler(master).include()

@@ -5,11 +5,12 @@ from typing import Any
 
 from pyscipopt import Model, Variable
 
+from ..algorithms.designs.dicuts import is_fixed_charge
 from ..algorithms.reductions.expansion import Expansion
 from ..model.control import Control
 from ..model.network import Network
 from ..model.settings import Settings
-from ..plugins import ValueCutHandler, ValueMaster
+from ..plugins import DicutSeparator, ValueCutHandler, ValueMaster
 from ..plugins.master.block_master import BlockMaster
 from ..plugins.rows.block_cuts import BlockCutHandler
 from .choice import blocks_for
@@ -30,6 +31,8 @@ def value_master(
     if homes is None:
         whole = ValueMaster(model, network, designs=designs, settings=settings, _control=control)
         ValueCutHandler(whole).include()
+        if whole.formulation.settings.dicut_rows and is_fixed_charge(whole.formulation.sizing):
+            DicutSeparator(whole).include()
         return whole
     options: dict[str, Any] = {"barrier": start != "none", "client": executor, "control": control}
     master = BlockMaster(model, network, homes, designs=designs, settings=settings, **options)

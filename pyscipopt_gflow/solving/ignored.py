@@ -11,6 +11,8 @@ from ..model.settings import Settings, changed_settings
 _OF_THE_STARTS = {"explicit_bottlenecks", "greedy_one_path"}
 _OF_THE_SMOOTHING = {"stabilization", "smoothing"}
 _OF_THE_BLOCKS = {"blocks", "threads"}
+_SWITCHED_OFF = {"dicut_rows", "slope_scaling"}
+"""To do without these is never ignored."""
 _OF_THE_SEARCH = {"kernel", "columns_per_round", "columns_per_arc", "working_set"}
 
 
@@ -24,7 +26,7 @@ def warn_of_ignored(network: Network, method: str, start: Any, settings: Any, ow
     idle = [name for name in changed if name == "blocks" or (name == "threads" and not threaded)]
     if method != "value-cuts" and (idle := idle + ["executor"] * ("executor" in own)):
         _warn(f"the method {method}", idle, ', or use method="value-cuts"')
-    changed = [name for name in changed if name not in _OF_THE_BLOCKS]
+    changed = [name for name in changed if name not in _OF_THE_BLOCKS | _SWITCHED_OFF]
     if "stabilization" in own and (idle := [name for name in changed if name in _OF_THE_SMOOTHING]):
         _warn("a stabilization of your own", idle, "")
     if method != "price":

@@ -125,7 +125,7 @@ class Router:
         model = Model()
         model.hideOutput()
         try:
-            noisy = np.count_nonzero(start.routing.flow) > len(self.problem.demand) + _MANY_SPLIT
+            noisy = int(np.count_nonzero(start.routing.flow)) > len(self.problem.demand) + _MANY_SPLIT
             master = KeyPathMaster(model, self.problem, start, price, penalty, noisy)
             run = Run(model, self._control, lambda: "")
             run.counters = self.counters

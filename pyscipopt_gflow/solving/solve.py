@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..algorithms.blocks.cluster import require_client
 from ..algorithms.reductions.expansion import Expansion, first_expanded
 from ..algorithms.reductions.folding import Folding
+from ..algorithms.reductions.orientation import Orientation
 from ..algorithms.simplex.engine import SimplexEngine
 from ..model.control import Control
 from ..model.designs import number
@@ -100,7 +101,8 @@ def solve(
 
     control, options = Control(time_limit, progress), Options(start, gap, settings, executor)
     network, notes = copy(network), []
-    expansion = Expansion(network, exact=False)
+    orientation = Orientation(network, method in ("auto", "compact", "price"))
+    expansion = Expansion(orientation.network, exact=False)
     methods = choose(expansion.network, options) if method == "auto" else [method]
     warn_of_ignored(network, methods[0], start, settings, ["executor"] * (executor is not None))
     with control.catching_interrupts():
@@ -109,11 +111,12 @@ def solve(
             try:
                 result = expansion.restore(_run_folded(expansion.network, chosen, control, options))
                 expansion.straighten(result)
-                if expansion.is_relaxed and (result.status == "unbounded" or expansion.overfills(result)):
-                    expansion = Expansion(network)
+                voided = expansion.is_relaxed and (result.status == "unbounded" or expansion.overfills(result))
+                if voided or (restored := orientation.restore(result)) is None:
+                    orientation, expansion = Orientation(network, False), Expansion(network)
                     methods = choose(expansion.network, options) if method == "auto" else [method]
                     continue
-                result = conclude(result, control, check)
+                result = conclude(restored, control, check)
             except MethodError as refusal:
                 if not methods or network.commodities:
                     raise

@@ -74,7 +74,11 @@ def _shape_problems(network: Network, result: Result) -> list[str]:
         ("capacity_prices", result.capacity_prices, network.num_arcs),
         ("ray", result.ray, network.num_arcs),
         ("certificate", result.diagnosis.certificate if result.diagnosis else None, network.num_nodes),
-        ("the diagnosis's capacity_prices", result.diagnosis and result.diagnosis.capacity_prices, network.num_arcs),
+        (
+            "the diagnosis's capacity_prices",
+            result.diagnosis.capacity_prices if result.diagnosis else None,
+            network.num_arcs,
+        ),
         ("backward_flow", result.backward_flow, network.num_arcs),
         ("backward_ray", result.backward_ray, network.num_arcs),
         ("design_ray", result.design_ray, len(network.designs)),

@@ -142,9 +142,7 @@ class _Ways:
         network, (origin, destination, demand) = self._network, self._network.trips
         ruled = network.commodities if network.has_path_rules else ()
         limited = {k: item.max_arcs for k, item in enumerate(ruled) if item.max_arcs is not None and item.demand}
-        plain = demand > 0
-        plain[list(limited)] = False
-        plain = np.flatnonzero(plain)
+        plain = np.setdiff1d(np.flatnonzero(demand > 0), np.array(list(limited), np.intp))
         plain = plain[np.argsort(origin[plain], kind="stable")]
         start = np.searchsorted(self._tail, np.arange(network.num_nodes + 1)).astype(np.int32)
         enough = enough * (1 + 1e-9) if self._gain.max(initial=0) <= 1 else enough + np.inf

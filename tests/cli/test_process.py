@@ -22,7 +22,7 @@ def run(prelude, *arguments, **options):
 
 
 def before_reading(statement):
-    imports = "import ctypes, signal, pyscipopt_gflow.cli.solve as command"
+    imports = "import ctypes, signal, pyscipopt_gflow.cli.arguments as command"
     return f"{imports}\ncommand.read = lambda path, read=command.read: ({statement}, read(path))[1]"
 
 

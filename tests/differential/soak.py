@@ -14,7 +14,7 @@ from multiprocessing.connection import wait
 
 import pyscipopt_gflow.algorithms.barrier.method
 import pyscipopt_gflow.solving.attachment  # noqa: F401 - loaded once, before the processes fork
-from tests.differential import blocks, path_rules, routing, side_constraints, units, user_models
+from tests.differential import blocks, fixed_charges, path_rules, routing, side_constraints, units, user_models
 from tests.differential.verdict import TIME_LIMIT
 
 FAULTS = ("wrong", "error", "crash", "hang")
@@ -68,6 +68,7 @@ def main():
     parser.add_argument("--constraints", type=int, default=0, help="the same, with side constraints")
     parser.add_argument("--blocks", type=int, default=0, help="the same, in blocks")
     parser.add_argument("--routings", type=int, default=0, help="how many networks with many commodities")
+    parser.add_argument("--charges", type=int, default=0, help="how many networks with a design on most arcs")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     options, failed = parser.parse_args(), False
@@ -81,7 +82,10 @@ def main():
         ("networks in blocks", blocks.by_itself, options.blocks),
         ("models in blocks", blocks.in_a_model, options.blocks),
         ("routings", routing.run, options.routings),
+        ("fixed charges", fixed_charges.run, options.charges),
     ):
+        if not count:
+            continue
         counts = Counter()
         for seed, outcome, details in outcomes(run, range(options.first, options.first + count), options.jobs):
             counts[outcome] += 1

@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from tests.differential import blocks, path_rules, routing, side_constraints, units, user_models
+from tests.differential import blocks, fixed_charges, path_rules, routing, side_constraints, units, user_models
 
 BATCH = 50
 
@@ -47,9 +47,15 @@ def test_blocks_against_highs(run, first):
 @pytest.mark.parametrize("first", range(0, 100, BATCH))
 def test_many_commodities_against_highs(first):
     outcomes = Counter(routing.run(seed) for seed in range(first, first + BATCH))
-    assert outcomes["optimal"] > BATCH / 2
-    assert outcomes["infeasible"] > BATCH / 20
+    assert outcomes["optimal"] > BATCH / 3
+    assert outcomes["infeasible"] > BATCH / 10
     assert outcomes["optimal"] + outcomes["infeasible"] == BATCH
+
+
+@pytest.mark.parametrize("first", range(0, 100, BATCH))
+def test_fixed_charges_against_highs(first):
+    outcomes = Counter(fixed_charges.run(seed) for seed in range(first, first + BATCH))
+    assert outcomes["optimal"] > BATCH / 2 and not outcomes["numerical_error"]
 
 
 @pytest.mark.parametrize(

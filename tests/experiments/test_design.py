@@ -4,7 +4,8 @@ from functools import partial
 
 import pytest
 
-from pyscipopt_gflow.generators import multicommodity, plant_siting
+from pyscipopt_gflow.algorithms.reductions.orientation import Orientation
+from pyscipopt_gflow.generators import district_heating, multicommodity, plant_siting
 from tests.experiments.harness import Instance
 from tests.experiments.instances import public, unsplittable
 from tests.experiments.solvers import gflow, highs, scip
@@ -29,6 +30,22 @@ def test_warehouse(study):
 @needs_data
 def test_fixed_charge(study):
     compare(study, public(study, "fixed_charge", tiny="sp50x100"), 60.0)
+
+
+def on_opposite_arcs(solver, network, time_limit):
+    """The peers get the stronger of the two usual models: each pipe as two opposite arcs, with a binary each."""
+    return solver(Orientation(network).network, time_limit)
+
+
+def test_district_heating(study):
+    study.default_time_limit = study.pick(tiny=10.0, small=20.0, paper=60.0)
+    instances = [
+        Instance(f"pipes{pipes}", district_heating, {"pipes": pipes, "seed": seed})
+        for pipes in study.pick(tiny=[25], small=[100], paper=[500, 1500, 5000])
+        for seed in study.seeds
+    ]
+    peers = {"scip": partial(on_opposite_arcs, scip), "highs": partial(on_opposite_arcs, highs)}
+    study.compare(instances, peers | {"auto": METHODS["auto"]}, "scip")
 
 
 @needs_data

@@ -12,6 +12,7 @@ from pyscipopt_gflow import generators
         ("regions", {"count": 2, "steps": 30}),
         ("plant_siting", {"plants": 5, "arcs": 300}),
         ("multicommodity", {}),
+        ("district_heating", {"pipes": 50}),
     ],
 )
 def test_the_seed_alone_decides(name, size):

@@ -63,7 +63,7 @@ def test_no_time_is_no_fault():
 
 @pytest.mark.parametrize("count", [12, 60], ids=["general master", "key paths"])
 def test_a_commoditys_price_is_the_cost_of_one_more_unit(count):
-    network = city(side=4, commodities=count, room=1.1 if count > 20 else 3.5)
+    network = city(side=4, commodities=count, room=1.1 if count > 20 else 1.5)
     result, count = gf.solve(network), len(network.commodities)
     assert result.capacity_prices.any()
     for k in range(5):

@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from ...kernels.adjacency import group
+from ...kernels.reach import beyond
 from ...model.arrays import Floats, Ints, distinct, sums
 from ...model.network import Network
 from ..node_scale import node_scale
 
 _ARC_VISITS, _MOST_ROUNDS = 5_000_000, 100
 """The effort of propagation. Each round takes a bound one arc further."""
+_SEARCH_STEPS = 30_000_000
 
 
 def feasible_bounds(network: Network, capacity: Floats, rounds: int = _MOST_ROUNDS) -> Floats:
@@ -88,6 +91,32 @@ def optimal_bounds(network: Network, feasible: Floats, arcs: Ints) -> Floats:
     on_paths = min(supplied, forced + wanted / max(worst_gain.prod(), 1e-30))
     total = on_paths + (forced / least_loss if least_loss < 1 else 0.0)
     return np.minimum(feasible[arcs], np.where(held[arcs], np.inf, lower[arcs] + total * scale[network.tail[arcs]]))
+
+
+def wants_least_flow(network: Network) -> bool:
+    """Whether no arc rewards, forces or multiplies flow, so that taking away a path or a cycle never hurts."""
+    ruled = distinct(network.lower).any() or network.equal_set_names or not has_optimal_bounds(network)
+    return not ruled and distinct(network.cost).min(initial=0) >= 0 and distinct(network.gain).max(initial=1) <= 1
+
+
+def path_bounds(network: Network, bounds: Floats, arcs: Ints) -> Floats:
+    """Lower those optimal bounds where some cheapest flow consists of simple paths.
+
+    A path on an arc comes from a source that reaches its tail without its head, and goes to a demand likewise.
+    """
+    (least, most), lossy = network.outflow_range, distinct(network.gain).min(initial=1) < 1
+    forced = least.max(initial=0) > 0
+    if network.commodities or not wants_least_flow(network) or (forced and lossy):
+        return bounds
+    bounds, stretch = np.array(bounds), np.ones(network.num_nodes)
+    np.maximum.at(stretch, network.head, 1 / network.gain)
+    for near, far, amount, factor in (
+        (network.tail, network.head, -(least if forced else most), stretch),
+        (network.head, network.tail, most, np.ones(network.num_nodes)),
+    ):
+        start, order = group(near, network.num_nodes)
+        beyond(start, far[order], np.maximum(amount, 0), factor, near[arcs], far[arcs], bounds, _SEARCH_STEPS)
+    return bounds
 
 
 def forced_amounts(network: Network) -> Floats:

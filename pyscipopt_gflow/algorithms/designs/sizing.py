@@ -13,7 +13,7 @@ from ...model.network import Network
 from ...model.result import Result
 from ...model.shares import Shares
 from ..duals import best_bound
-from .flow_bounds import feasible_bounds, forced_amounts, has_optimal_bounds, optimal_bounds
+from .flow_bounds import feasible_bounds, forced_amounts, has_optimal_bounds, optimal_bounds, path_bounds
 from .implied_sizing import implied_sizing
 
 _BIG = 1e5
@@ -75,7 +75,7 @@ class Sizing:
         feasible = feasible_bounds(self.network, self.fixed_at(self.most).capacity)
         bounds = feasible[self.arcs]
         if flows_are_free and has_optimal_bounds(self.network):
-            optimal = optimal_bounds(self.network, feasible, self.arcs)
+            optimal = path_bounds(self.network, optimal_bounds(self.network, feasible, self.arcs), self.arcs)
             bounds = np.where(optimal - self.base <= self._big, optimal, bounds)
         # A coefficient of 0 would rest on the bound's last digit, and one near 0 would vanish in SCIP.
         usable = np.maximum(bounds - self.base, 1e-3 * self.typical_flow)

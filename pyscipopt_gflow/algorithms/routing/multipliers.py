@@ -9,7 +9,7 @@ import numpy as np
 from ...kernels.flow_shifting import Shifter
 from ...model.arrays import Floats, median
 from .problem import RoutingProblem
-from .routes import Routes, Routing
+from .routes import Routes
 
 _STIFFNESS = 2.0
 """An arc that carries twice its capacity costs this many mean arcs more."""
@@ -66,5 +66,5 @@ class Multipliers:
                     routes.start, routes.arc, ends[several], ends[several + 1], flow, pressure, self._share
                 )
             excess, self.prices = pressure - self.prices, np.maximum(pressure, 0)
-        self.routing: Routing = problem.routing(routes, flow)
+        self.routing = problem.routing(routes, flow)
         problem.offer(self.routing)

@@ -45,9 +45,8 @@ class RoutingProblem:
         origin, destination, demand = network.trips
         wanted = np.flatnonzero(demand > 0)
         self._commodities = wanted[np.argsort(origin[wanted], kind="stable")]
-        self._origin, self._destination, self.demand = (
-            values[self._commodities] for values in (origin, destination, demand)
-        )
+        self._origin, self._destination = origin[self._commodities], destination[self._commodities]
+        self.demand = demand[self._commodities]
         self._searches: SimpleQueue[OriginSearch] = SimpleQueue()
         for _ in range(threads.count):
             self._searches.put(OriginSearch(start, network.tail[self._arcs], network.head[self._arcs], self.stretch))
@@ -145,10 +144,8 @@ class RoutingProblem:
         result.flow = sums(result.shares.arc, result.shares.flow, network.num_arcs)
         result.objective = float(network.cost @ result.flow)
         if status == "optimal":
-            result.capacity_prices, result.commodity_prices = (
-                self.by_arc(self.prices),
-                np.full(len(network.demand), np.nan),
-            )
+            result.capacity_prices = self.by_arc(self.prices)
+            result.commodity_prices = np.full(len(network.demand), np.nan)
             result.commodity_prices[self._commodities] = self.commodity_prices
         if result.bound is not None:
             result.bound = result.objective if status == "optimal" else min(result.bound, result.objective)

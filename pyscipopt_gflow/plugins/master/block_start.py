@@ -99,8 +99,8 @@ class BlockStart:
             run.counters.barrier_iterations += 1
             self.detail = f"barrier iteration {barrier.iterations}, its gap {barrier.gap:.1e}"
             feasible, proving = barrier.primal_error <= _FEASIBLE, barrier.dual_error <= _FEASIBLE / 10
-            if proving and is_root and run.owns_model and barrier.gap > 1e-5:
-                model.updateNodeLowerbound(model.getCurrentNode(), min(barrier.estimate, model.getCutoffbound()))
+            if proving and is_root and run.owns_model and barrier.gap > 1e-5 and (root := model.getCurrentNode()):
+                model.updateNodeLowerbound(root, min(barrier.estimate, model.getCutoffbound()))
             run.pulse()
             if clock.remaining() < halfway and not feasible and not model.getNSols():
                 halfway = -np.inf

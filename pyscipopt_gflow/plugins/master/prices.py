@@ -34,11 +34,14 @@ def add_prices(result: Result, formulation: PathFormulation, lp: RestrictedLP, l
     if network.constraints:
         result.constraint_prices = formulation.sides.prices(side)
         fixed = Derived(fixed, cost=network.cost + _charges(formulation, side))
+    if network.commodities:
+        known = lp.last_duals.node if node_prices is None and lp.last_duals is not None else node_prices
+        if known is not None:
+            result.commodity_prices = np.where(network.demand > 0, known[layout.destinations] + 0.0, np.nan)
     if node_prices is None:
         result.capacity_prices = np.zeros(layout.arcs)
     elif network.commodities:
         result.capacity_prices = _shared_capacity_prices(layout, fixed, result.flow, node_prices)
-        result.commodity_prices = np.where(network.demand > 0, node_prices[layout.destinations] + 0.0, np.nan)
     else:
         result.prices = node_prices + 0.0
         result.capacity_prices = capacity_prices(fixed, result.flow, result.prices, EqualSets(network))

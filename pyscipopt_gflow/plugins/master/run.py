@@ -44,6 +44,7 @@ class Counters:
     enforced_rows: int = 0
     linking_rows: int = 0
     knapsack_rows: int = 0
+    dicut_rows: int = 0
     path_branchings: int = 0
     start_seconds: float | None = None
     start_objective: float | None = None
@@ -54,7 +55,7 @@ class Counters:
     def of(self, method: str) -> dict[str, Any]:
         """Those that the method keeps."""
         counts = {name: count for name, count in asdict(self).items() if count is not None}
-        tree, cuts = ("nodes", "lp_iterations"), ("flow_solves", "cuts")
+        tree, cuts = ("nodes", "lp_iterations", "dicut_rows"), ("flow_solves", "cuts")
         if method == "price":
             return {name: count for name, count in counts.items() if name not in (*cuts, "barrier_iterations")}
         return {name: counts[name] for name in (tree if method == "compact" else tree + cuts)}
