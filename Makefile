@@ -39,8 +39,13 @@ lint: $(VENV)/tools
 experiments: $(VENV)/built $(VENV)/tools
 	$(BIN)/python -m pytest -m experiment $(OPTIONS)
 
-wheel: $(VENV)/tools
-	$(BIN)/python -m build
+# On Linux: the source archive, and a manylinux wheel that installs without a compiler, both in dist.
+wheel: | $(BIN)/python
+	$(BIN)/python -m pip install -q auditwheel build patchelf
+	rm -rf build/raw
+	$(BIN)/python -m build --outdir build/raw
+	PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --strip --wheel-dir dist build/raw/*.whl
+	cp build/raw/*.tar.gz dist
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info pyscipopt_gflow/kernels/*.so

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .model.settings import Settings
     from .pypsa_solving import solve_pypsa
     from .reading import read
+    from .report import write_report
     from .solving import NetworkSimplex, max_flow, solve
     from .solving.attachment import Attachment, attach
     from .sweeps import sweep
@@ -66,6 +67,7 @@ __all__ = [
     "to_pandas",
     "to_scipy",
     "write",
+    "write_report",
     "write_result",
 ]
 
@@ -74,6 +76,7 @@ _LAZY = {
     "read": ".reading",
     "write": ".io",
     "write_result": ".io",
+    "write_report": ".report",
     "solve": ".solving",
     "max_flow": ".solving",
     "solve_pypsa": ".pypsa_solving",

@@ -1,5 +1,6 @@
 """The independent solver: the arc formulation, written from the definition and handed to HiGHS."""
 
+import os
 from pathlib import Path
 
 import highspy
@@ -7,8 +8,8 @@ import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
-DATA = ROOT.parent / "shared" / "data"
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public instances are not in ../shared/data")
+DATA = Path(os.environ.get("GFLOW_DATA") or ROOT.parent / "shared" / "data").resolve()
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public instances are not where GFLOW_DATA points")
 
 
 def arc_formulation(network, strong=False):

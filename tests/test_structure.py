@@ -13,6 +13,7 @@ LAYERS = [
     {"__main__"},
     {"cli"},
     {"__init__"},
+    {"report"},
     {"plot"},
     {"fronts", "generators", "pypsa_solving", "reading", "sweeps"},
     {"interop", "io", "solving", "timeexpanded"},

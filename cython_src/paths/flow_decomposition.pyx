@@ -5,7 +5,7 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY
 
-from numeric cimport NONE, index_t
+from numeric cimport NONE, count_t, index_t
 from pyscipopt_gflow.kernels.path_buffer cimport PathBuffer
 
 cdef double CRUMB = 1e-11  # a remainder below this share of the original is rounding
@@ -17,12 +17,13 @@ cdef class Decomposition:
 
     cdef const index_t[::1] start, tail, head
     cdef const double[::1] gain, flow
-    cdef double[::1] left
+    cdef double[::1] left, supply, crumb
+    cdef index_t source
     cdef index_t[::1] cursor, stack
 
     def __init__(self, start, tail, head, gain, flow):
         self.start, self.tail, self.head, self.gain, self.flow = start, tail, head, gain, flow
-        self.left = np.array(flow)
+        self.left, self.source = np.array(flow), NONE
         self.stack = np.empty(len(start), np.int32)
 
     def cycles(self):
@@ -56,19 +57,23 @@ cdef class Decomposition:
                     depth = depth_of[node]
         return buffer.arrays()
 
-    def paths(self):
-        """Takes out the rest, once `cycles` has run."""
+    def paths(self, count_t most=2**62):
+        """Takes out the rest, once `cycles` has run. After `most` arcs it stops, and the next call goes on."""
         cdef index_t first, node, arc, depth, nodes = self.start.shape[0] - 1
         cdef double arrives, sent
         cdef PathBuffer buffer = PathBuffer()
-        out = np.bincount(self.tail, self.left, nodes).astype(float)
-        balance = out - np.bincount(self.head, np.asarray(self.left) * self.gain, nodes)
-        cdef double[::1] supply = balance
-        cdef double[::1] crumb = CRUMB * np.maximum(np.bincount(self.tail, self.flow, nodes), -balance)
-        self.cursor = np.array(self.start)
+        if self.source == NONE:
+            out = np.bincount(self.tail, self.left, nodes).astype(float)
+            self.supply = balance = out - np.bincount(self.head, np.asarray(self.left) * self.gain, nodes)
+            self.crumb = CRUMB * np.maximum(np.bincount(self.tail, self.flow, nodes), -balance)
+            self.cursor, self.source = np.array(self.start), 0
+        cdef double[::1] supply = self.supply, crumb = self.crumb
         with nogil:
-            for first in range(nodes):
-                while supply[first] > crumb[first] and self.next_arc(first) != NONE:
+            for first in range(self.source, nodes):
+                if most <= 0:
+                    break
+                self.source = first
+                while most > 0 and supply[first] > crumb[first] and self.next_arc(first) != NONE:
                     node, depth, arrives = first, 0, 1.0
                     while supply[node] >= -crumb[node] and self.next_arc(node) != NONE:
                         self.stack[depth] = arc = self.next_arc(node)
@@ -81,7 +86,7 @@ cdef class Decomposition:
                     sent = self.take(0, depth, sent, buffer)
                     if sent == 0:
                         break
-                    supply[first] -= sent
+                    supply[first], most = supply[first] - sent, most - depth
                     supply[node] = min(supply[node] + sent * arrives, max(supply[node], 0.0))
         return buffer.arrays()
 

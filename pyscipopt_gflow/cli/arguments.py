@@ -5,6 +5,7 @@ import argparse
 from ..model.errors import InputError
 from ..model.network import Network
 from ..reading import read
+from .progress import live_progress
 
 
 def add_network_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,7 +14,8 @@ def add_network_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def read_network(args: argparse.Namespace) -> Network:
-    network = read(args.path)
+    with live_progress("reading"):
+        network = read(args.path)
     if args.scale_demand is None:
         return network
     if not network.commodities:

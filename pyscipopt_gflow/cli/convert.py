@@ -1,6 +1,7 @@
 """Write a network in another format."""
 
 import argparse
+from functools import partial
 
 from ..io import write
 from ..io.folder import table_name
@@ -8,6 +9,7 @@ from ..io.formats import WRITERS, choose_format
 from ..model.errors import InputError
 from ..tables.atomic import as_path
 from .arguments import add_network_arguments, read_network
+from .replacing import with_backup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,8 +30,10 @@ def run(args: argparse.Namespace) -> int:
     if args.format is None and {".mps", ".lp"} & {suffix.lower() for suffix in target.suffixes[-2:]}:
         from ..interop import export
 
-        export(read_network(args), target)
+        writer = partial(export, path=target)
     else:
-        format = choose_format(target, args.format)
-        write(read_network(args), target, format)
+        writer = partial(write, path=target, format=choose_format(target, args.format))
+    network = read_network(args)
+    with with_backup(target):
+        writer(network)
     return 0

@@ -9,6 +9,7 @@ from ..io import write
 from ..io.formats import WRITERS, choose_format
 from ..model.network import Network
 from ..tables.atomic import as_path
+from .replacing import with_backup
 
 _SIZE = {"nodes": "the number of nodes", "arcs": "the number of arcs"}
 
@@ -82,7 +83,8 @@ def run(args: argparse.Namespace) -> int:
     format = choose_format(target, args.format)
     generator, _, helps = _KINDS[args.kind]
     network = generator(seed=args.seed, **{name: getattr(args, name) for name in helps})
-    write(network, target, format)
+    with with_backup(target):
+        write(network, target, format)
     print(f"{target}: {network.num_nodes:,} nodes, {network.num_arcs:,} arcs")
     return 0
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from ..fronts.dispatch import KINDS, MEMORY_LIMIT, SUBSETS, pareto
 from ..fronts.front import Front
-from ..io.folder import holds_network, refuse_file_as_folder
+from ..io.folder import holds_network
 from ..io.results import json_text, path_table
 from ..model.errors import InputError
 from ..model.network import Network
 from ..model.optional import require
 from ..reading import read
-from ..tables.atomic import as_path, atomic_path, replace_files
+from ..tables.atomic import as_path, atomic_path, replace_files, require_writable
 from ..tables.csvout import write_csv
 from ..tables.writing import Columns, arc_ends
 from .progress import live_progress
@@ -64,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _vacant_folder(path: str) -> Path:
     folder = as_path(path)
-    refuse_file_as_folder(folder)
+    require_writable(folder, is_folder=True)
     if holds_network(folder):
         raise InputError(f"{folder} holds a network. Give the front a folder of its own, such as {folder / 'front'}.")
     return folder
@@ -75,6 +75,7 @@ def _picture_path(path: str) -> Path:
     if picture.suffix.lower() not in _PICTURES:
         raise InputError(f"{picture}: the picture format is unknown. End the name in {', '.join(_PICTURES)}.")
     require("matplotlib.figure", "plot")
+    require_writable(picture)
     return picture
 
 

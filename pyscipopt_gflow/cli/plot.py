@@ -7,10 +7,9 @@ from typing import Any
 from .. import plot
 from ..model.errors import InputError, NoSolutionError
 from ..model.optional import require
-from ..reading import read
 from ..solving import METHODS, solve
-from ..tables.atomic import as_path, atomic_path
-from .arguments import not_negative
+from ..tables.atomic import as_path, atomic_path, require_writable
+from .arguments import add_network_arguments, not_negative, read_network
 from .progress import live_progress
 
 _KINDS = {"network": ("max_arcs",), "dispatch": ("bus", "steps"), "storage": ("storage", "steps"), "progress": ()}
@@ -18,7 +17,7 @@ _FORMATS = (".png", ".svg", ".pdf")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("path", metavar="PATH", help="the network")
+    add_network_arguments(parser)
     parser.add_argument("--out", metavar="FILE", help="a .png, .svg or .pdf file (default: NAME-KIND.png)")
     parser.add_argument("--kind", choices=_KINDS, default="network", help="what to draw (default: network)")
     parser.add_argument("--bus", help="for dispatch: the bus (default: the one with the largest demand)")
@@ -40,7 +39,8 @@ def run(args: argparse.Namespace) -> int:
     options = _options(args)
     require("matplotlib", "plot").use("agg")
 
-    network = read(args.path)
+    require_writable(out)
+    network = read_network(args)
     with live_progress() as progress:
         result = solve(network, args.method, time_limit=args.time_limit, gap=args.gap, progress=progress)
     print(result)

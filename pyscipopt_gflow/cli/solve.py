@@ -10,9 +10,11 @@ from ..model.errors import InputError
 from ..model.network import Network
 from ..model.result import Result
 from ..model.settings import Settings
+from ..report import is_report, require_report_path, write_report
+from ..report.text import details
 from ..solving import METHODS, solve
 from ..solving.choice import CANCELING
-from ..tables.atomic import as_path, replace_files
+from ..tables.atomic import as_path, replace_files, require_writable
 from .arguments import add_network_arguments, not_negative, read_network
 from .progress import live_progress
 
@@ -34,19 +36,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--threads", type=int, metavar="N", help="for blocks and for many commodities (default: one for each core)"
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
-    parser.add_argument("--out", metavar="DIR", help="write flows, prices, designs and paths to this folder")
+    parser.add_argument(
+        "--out",
+        action="append",
+        default=[],
+        metavar="TARGET",
+        help="a folder for the result's tables, or a report that ends in .xlsx or .html; may be given more than once",
+    )
+    parser.add_argument("--no-paths", action="store_true", help="leave paths.csv out of the folder")
 
 
 def run(args: argparse.Namespace) -> int:
-    settings = Settings(blocks=args.blocks, threads=args.threads)
-    if args.out is not None:
-        refuse_occupied(as_path(args.out))  # now, not after an hour of solving
+    settings, targets = Settings(blocks=args.blocks, threads=args.threads), list(map(as_path, args.out))
+    folders = [target for target in targets if not is_report(target)]
+    for target in targets:  # now, not after an hour of solving
+        _require_vacant(target, as_path(args.path))
     try:
         network = read_network(args)
-        if args.out is not None:
-            refuse_occupied(as_path(args.out), network)  # its constraints need one more file name
+        for folder in folders:
+            refuse_occupied(folder, network)  # its constraints need one more file name
             if hasattr(network, "results"):
-                _refuse_foreign_tables(as_path(args.out) / "pypsa")
+                _refuse_foreign_tables(folder / "pypsa")
         with live_progress() as progress:
             limits = {"time_limit": args.time_limit, "gap": args.gap}
             limits["settings"] = None if args.method in CANCELING else settings
@@ -55,12 +65,26 @@ def run(args: argparse.Namespace) -> int:
         _print(Result(Network(), "interrupted", method=args.method), args.json)
         return 1
     try:
-        if args.out is not None:
-            write_result(result, args.out)
-            _write_pypsa_tables(network, result, as_path(args.out) / "pypsa")
+        for target in targets:
+            with live_progress(f"writing {target}"):
+                if target in folders:
+                    write_result(result, target, paths=not args.no_paths)
+                    _write_pypsa_tables(network, result, target / "pypsa")
+                else:
+                    write_report(result, target, title=as_path(args.path).resolve().name)
     finally:  # neither a full disk nor a closed pipe loses both forms of the answer
         _print(result, args.json)
     return 0 if result.has_solution else 1
+
+
+def _require_vacant(target: Path, source: Path) -> None:
+    if not is_report(target):
+        refuse_occupied(target)
+        require_writable(target, is_folder=True)
+    elif target.exists() and source.exists() and target.samefile(source):
+        raise InputError(f"{target} is the input itself. Give the report another name.")
+    else:
+        require_report_path(target)
 
 
 def _holds_a_model(folder: Path) -> bool:
@@ -85,4 +109,4 @@ def _write_pypsa_tables(network: Network, result: Result, folder: Path) -> None:
 
 
 def _print(result: Result, as_json: bool) -> None:
-    print(json_text(result.to_dict()) if as_json else result)
+    print(json_text(result.to_dict()) if as_json else f"{result}{details(result)}")

@@ -7,6 +7,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 
+from ..model.names import printable
+
 _STDOUT, _STDERR = 1, 2
 
 
@@ -19,7 +21,7 @@ def erase_line() -> str:
 def complain(message: str) -> None:
     if sys.stderr is not None:
         with suppress(OSError):
-            print(f"{erase_line()}gflow: {message}", file=sys.stderr)
+            print(f"{erase_line()}gflow: {printable(message)}", file=sys.stderr)
 
 
 @contextmanager

@@ -39,7 +39,7 @@ def district_heating(*, pipes: int = 500, seed: int = 1) -> Network:
     plants = random.choice(cells.size, -(-pipes // _PIPES_PER_PLANT), replace=False)
     supply[plants] = 0.0
     supply[plants] = most = np.ceil(-supply.sum() / (1 - _LOSS * 1.7 * _BLOCK) ** (rows + columns))
-    return Network.from_arrays(
+    network = Network.from_arrays(
         one,
         other,
         supply=supply + 0.0,
@@ -50,4 +50,7 @@ def district_heating(*, pipes: int = 500, seed: int = 1) -> Network:
         length=length,
         two_way=True,
         node_names=[f"r{row}c{column}" for row in range(rows) for column in range(columns)],
+    )
+    return network.replace(
+        positions=dict(zip(network.node_names, np.round(place[::-1].T * [1, -1]) + 0.0, strict=True))
     )

@@ -23,6 +23,7 @@ from ..tables.writing import (
     has_node_capacities,
     has_two_way_arcs,
     names_at,
+    position_columns,
     term_columns,
 )
 from .subjects import net_outflow, unpack
@@ -52,7 +53,7 @@ def from_pandas(
     frames = {"arcs": arcs, "nodes": nodes, "designs": designs, "commodities": commodities}
     frames |= {"constraints": constraints, "terms": terms}
     given = {name: frame for name, frame in frames.items() if frame is not None or name == "arcs"}
-    return network_from_tables({name: _Frame(name, frame) for name, frame in given.items()})
+    return network_from_tables({name: _Frame(name, frame) for name, frame in given.items()}, complete=False)
 
 
 def to_pandas(subject: Network | Result) -> dict[str, Any]:
@@ -74,6 +75,7 @@ def to_pandas(subject: Network | Result) -> dict[str, Any]:
         arcs["two_way"] = network.two_way
     if has_node_capacities(network):
         nodes["capacity"] = network.node_capacity
+    nodes |= position_columns(network)
     if result is not None:
         arcs |= {"flow": result.flow, "flow_at_head": result.flow_at_head}
         if result.backward_flow is not None:
@@ -113,6 +115,7 @@ class _Frame(Sheet):
         if not isinstance(frame, require("pandas", "pandas").DataFrame):
             raise InputError(f"{table} must be a pandas DataFrame, not a {type(frame).__name__}.")
         self._place, self._layout, self._labels = table, TABLES[table], frame.index
+        self._delimiter = ","
         self._frame = self._with_index(frame).drop(columns=list(_ANSWERS.get(table, ())), errors="ignore")
         self._header = [str(heading).strip() for heading in self._frame.columns]
         self._columns = self._name_columns([str(position) for position in range(len(self._header))], table)

@@ -5,17 +5,22 @@ import difflib
 import math
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from numbers import Real
 from typing import Any
+
+import numpy as np
 
 from ..model.columns import ARC_FLAGS, NUMBER_DEFAULTS
 from ..model.designs import Commodity, number
 from ..model.errors import GflowWarning, InputError
 from ..model.network import Network
 from ..model.optional import require
+from ..model.positions import as_point
 from ..model.result import Result
 from ..model.rules import LARGEST
 from ..tables.headers import TABLES
+from ..tables.plausibility import Origin, warn_of_implausible
 from ..tables.reading import LENGTHS_IGNORED
 from ..tables.truths import TRUTH_REMEDY, parse_truth
 from ..tables.writing import PATH_RULES
@@ -78,7 +83,16 @@ def from_networkx(
     add_constraints(network, graph)
     if node_capacity is not None:
         network = _with_node_capacities(network, graph, node_capacity)
+    described = [not {demand, "supply", "balance"}.isdisjoint(data) for _, data in graph.nodes(data=True)]
+    warn_of_implausible(network, Origin(partial(_place, network), 0, np.array(described, bool), complete=False))
+    points = {node: as_point(data.get("pos", (data.get("x"), data.get("y")))) for node, data in graph.nodes(data=True)}
+    if any(points.values()):
+        network = network.replace(positions={node: point for node, point in points.items() if point})
     return _with_lengths(network, graph)
+
+
+def _place(network: Network, kind: str, position: int) -> str:
+    return f"The graph, arc {network.arc_label(position)}" if kind == "arc" else "The graph"
 
 
 def _with_node_capacities(network: Network, graph: Any, key: str) -> Network:
@@ -168,6 +182,7 @@ def to_networkx(subject: Network | Result, *, flat: bool = False) -> Any:
             nodes["price"] = result.prices.tolist()
     for node, name in enumerate(names):
         graph.add_node(name, **{key: values[node] for key, values in nodes.items()})
+        graph.nodes[name].update(zip("xy", network.positions.get(name, ()), strict=False))
         if network.node_capacity[node] < math.inf:
             graph.nodes[name]["capacity"] = float(network.node_capacity[node])
             if result is not None and result.node_capacity_prices is not None:
@@ -223,6 +238,7 @@ def _add_record(add: Any, record: Any, table: str) -> None:
 def _meant_on_edge(key: str) -> str | None:
     """The attribute that a name from the tables or from textbooks stands for, such as capacity for ``cap``."""
     name = "lower" if key.lower() == "demand" else TABLES["arcs"].column_of(key)
+    name = "gain" if name == "loss" else name
     return name if name in NUMBER_DEFAULTS.keys() - {"length"} and key not in (name, "weight") else None
 
 

@@ -1,17 +1,18 @@
 """A folder with a CSV file for each table."""
 
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from ..model.errors import InputError, suggest
+from ..model.errors import InputError
 from ..model.network import Network
 from ..tables.atomic import replace_files
 from ..tables.csvout import write_csv
 from ..tables.delimited import Grid, read_table, split_text
 from ..tables.headers import TABLES
-from ..tables.namesakes import CONSTRAINT_TABLES, own_tables, tables_to_read
+from ..tables.namesakes import CONSTRAINT_TABLES, own_tables, tables_to_read, warn_of_ignored_table
 from ..tables.reading import network_from_tables
-from ..tables.source import Source, warn
+from ..tables.source import Source
 from ..tables.writing import tables_of
 
 _ENDINGS = ("csv", "tsv", "csv.gz", "tsv.gz")
@@ -69,18 +70,12 @@ def read_folder(folder: Path) -> Network:
         found = f" It has {', '.join(names[:6])}{', ...' if len(names) > 6 else ''}." if names else ""
         raise InputError(f"{folder} has no arcs.csv. Add one, or give the path of a network's file.{found}")
     for path in sorted(folder.iterdir()):
-        hint = misspelt_table(path.name.partition(".")[0], {*files, *(name for name, _ in namesakes.values())})
-        if hint and path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".gz"):
-            warn(f"{path} was ignored.{hint} A table's file is named like nodes.csv.")
+        is_table = path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".gz") and not path.name.startswith(".")
+        if is_table and path.is_file() and not _named_after(path):
+            with suppress(OSError, InputError):
+                present = {*files, *(name for name, _ in namesakes.values())}
+                warn_of_ignored_table(_top(path), path.name.partition(".")[0], present)
     return network_from_tables({name: read_table(path, TABLES[name]) for name, path in files.items()})
-
-
-def misspelt_table(name: str, present: set[str]) -> str:
-    """A hint if the name is close to that of a table that is missing."""
-    missing = [table for table in TABLES if table not in present]
-    if present.isdisjoint(CONSTRAINT_TABLES) and not name.lower().startswith("constr"):
-        missing = [table for table in missing if table not in CONSTRAINT_TABLES]  # items and teams are no slips
-    return suggest(name.lower(), missing)
 
 
 def write_folder(network: Network, folder: Path) -> None:

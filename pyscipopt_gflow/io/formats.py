@@ -16,6 +16,7 @@ from .calvin import find_links, network_from_links, write_calvin
 from .dimacs import opens_as_dimacs, read_dimacs, resembles_dimacs, write_dimacs
 from .folder import read_folder, table_name, write_folder
 from .sndlib import opens_as_sndlib, read_sndlib
+from .spreadsheets import OLD_EXCEL, ZIP
 from .tntp import opens_as_tntp, read_tntp
 from .workbook import workbook_grids, write_workbook
 
@@ -29,7 +30,6 @@ WRITERS: dict[str, Callable[[Network, Path], None]] = {
 _OF_THE_FIELD = ((opens_as_sndlib, read_sndlib), (opens_as_tntp, read_tntp), (opens_with_counts, read_counted))
 _SUFFIXES = {".xlsx": "xlsx", ".efpgn": "efpgn", **dict.fromkeys([".min", ".dimacs", ".dmx"], "dimacs")}
 _FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook. Save it as .xlsx, without a password",
     b"BZh9": "packed with bzip2. Unpack it, or use gzip",
     b"\xfd7zXZ": "packed with xz. Unpack it, or use gzip",
     **dict.fromkeys([b"\x89HDF", b"CDF\x01"], "a netCDF file, which cannot come through a pipe. Give its path"),
@@ -42,7 +42,7 @@ def read_file(path: Path) -> Network:
     for start, what in _FOREIGN.items():
         if source.start.startswith(start):
             raise InputError(f"{path} is {what}.")
-    if source.start.startswith(b"PK\x03\x04"):
+    if source.start.startswith((ZIP, OLD_EXCEL)):
         grids = workbook_grids(source)
         if len(grids) == 1:
             return _read_lone_table(grids["arcs"])
@@ -67,7 +67,7 @@ def _read_lone_table(grid: Grid) -> Network:
     arcs = grid.find(TABLES["arcs"])
     if arcs is not None:
         warn(f"{grid.place} holds arcs only, so no node has a supply or a demand. Those go in a table of nodes.")
-        return network_from_tables({"arcs": arcs})
+        return network_from_tables({"arcs": arcs}, complete=False)
     links = find_links(grid)
     if links is not None:
         return network_from_links(links)

@@ -11,15 +11,16 @@ from typing import Any
 import numpy as np
 
 from ..model.arrays import Floats, Ints, distinct
-from ..model.errors import InputError, NoSolutionError
+from ..model.errors import InputError
 from ..model.network import Network
 from ..model.reports import Diagnosis
 from ..model.reports import Path as FlowPath
 from ..model.result import Result
 from ..model.shares import Shares
 from ..tables.atomic import PathLike, as_path, replace_files
-from ..tables.csvout import write_csv
+from ..tables.csvout import write_batches, write_csv
 from ..tables.node_flows import node_flows
+from ..tables.source import warn
 from ..tables.writing import (
     Columns,
     arc_ends,
@@ -42,15 +43,16 @@ _FILES = (
     "commodity_prices.csv",
     "ray_designs.csv",
 )
+_ARCS_IN_A_BATCH, _LARGE = 100_000, 50_000_000
 CONSTRAINTS = "constraints.csv"
 """A common name: such a file is taken for a result's only if it has a result's header."""
 
 
-def write_result(result: Result, folder: PathLike) -> None:
+def write_result(result: Result, folder: PathLike, *, paths: bool = True) -> None:
     """Write ``summary.json`` and the result's tables: ``flows.csv``, ``nodes.csv``, ``designs.csv``, ``paths.csv``.
 
     They replace an earlier result in the folder. A folder that holds a network, or other files by these
-    names, raises :class:`InputError`.
+    names, raises :class:`InputError`. The paths can be long, and ``paths=False`` leaves them out.
     """
     if not isinstance(result, Result):
         raise InputError(f"write_result takes a Result and then a folder, not a {type(result).__name__}.")
@@ -63,6 +65,8 @@ def write_result(result: Result, folder: PathLike) -> None:
     writers: dict[str, Callable[[Path], object]] = {
         f"{name}.csv": partial(write_csv, columns=table) for name, table in _tables(result)
     }
+    if paths and result.has_solution and (result.has_paths or result.decompose is not None):
+        writers["paths.csv"] = partial(write_batches, batches=_path_batches(result, folder))
     writers[SUMMARY] = lambda path: path.write_bytes(summary.encode())
     old = [*_FILES, CONSTRAINTS] if _has_own_constraints(folder) else _FILES
     replace_files(folder, writers, [folder / name for name in old])
@@ -120,7 +124,6 @@ def _tables(result: Result) -> Iterator[tuple[str, Columns]]:
         yield "designs", _designs(result)
         if network.constraints:
             yield "constraints", _constraints(result)
-        yield from _paths(result)
         if (shares := result.shares) is not None:
             yield "commodity_flows", _commodity_flows(network, shares)
         if result.commodity_prices is not None:
@@ -221,12 +224,22 @@ def _designs(result: Result) -> Columns:
     }
 
 
-def _paths(result: Result) -> Iterator[tuple[str, Columns]]:
-    try:
-        paths = result.paths
-    except NoSolutionError:
-        return  # the result was built by hand
-    yield "paths", path_table(result.network, paths)
+def _path_batches(result: Result, folder: Path) -> Iterator[Columns]:
+    """Under a storage the paths are as long as the horizon, so all together grow with its square."""
+    batch: list[FlowPath] = []
+    arcs = written = 0
+    for path in result.stream_paths():
+        batch.append(path)
+        if (arcs := arcs + len(path.arcs)) >= _ARCS_IN_A_BATCH:
+            yield (table := path_table(result.network, batch))
+            size = sum(map(len, table["nodes"] + table["arcs"]))
+            if written <= _LARGE < written + size:
+                warn(
+                    f"{folder / 'paths.csv'} has passed {_LARGE / 1e6:g} MB, and is still growing. To leave it out, "
+                    "give --no-paths, or paths=False."
+                )
+            batch, arcs, written = [], 0, written + size
+    yield path_table(result.network, batch)
 
 
 def path_table(network: Network, paths: Sequence[FlowPath]) -> Columns:

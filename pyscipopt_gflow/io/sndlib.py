@@ -1,6 +1,11 @@
 """Telecom design problems in SNDlib's native format."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
 from ..model.network import Network
+from ..model.positions import as_point
 from ..tables.source import Source, shorten, warn
 from .words import Words
 
@@ -15,7 +20,12 @@ def read_sndlib(source: Source) -> Network:
     left_out: dict[str, None] = {}
     if "type: network" not in source.head().lstrip().splitlines()[0]:
         raise words.error("this SNDlib file holds a model or a solution. Give one of the type network.")
-    readers = {"NODES": _node, "LINKS": _link, "DEMANDS": _demand}
+    positions: dict[str, Any] = {}
+    readers: dict[str, Callable[[Words, Network], list[str]]] = {
+        "NODES": partial(_node, positions),
+        "LINKS": _link,
+        "DEMANDS": _demand,
+    }
     while words.peek():
         section = words.take("a section")[0]
         if section not in (*readers, "META", "ADMISSIBLE_PATHS") or section in seen:
@@ -35,7 +45,7 @@ def read_sndlib(source: Source) -> Network:
         raise words.error(f"the section {section} is missing. Copy the file again, whole.")
     if left_out:
         warn(f"{source.path}: its {' and '.join(left_out)} are left out, as in SNDlib's basic model.")
-    return network
+    return network.replace(positions=positions)
 
 
 def _skip(words: Words, section: str) -> None:
@@ -44,11 +54,13 @@ def _skip(words: Words, section: str) -> None:
         depth += {"(": 1, ")": -1}.get(words.take(section)[0], 0)
 
 
-def _node(words: Words, network: Network) -> list[str]:
+def _node(positions: dict[str, Any], words: Words, network: Network) -> list[str]:
     name = words.take("NODES")[0]
     with words.locating(words.at - 1):
         network.add_node(name)
     if words.peek() == "(":
+        if point := as_point(words.words[words.at + 1 : words.at + 3]):
+            positions[name] = point
         _skip(words, "NODES")
     return []
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..model.errors import InputError
 from ..model.network import Network
+from ..model.positions import as_point
 from ..tables.source import Source, shorten, warn
 from .words import MAX_NODES, Words
 
@@ -47,7 +48,18 @@ def read_tntp(source: Source) -> Network:
     ends = [str(zone) if zone > closed else f"{zone}.end" for zone in destinations]
     labels = [f"{origin} -> {destination}" for origin, destination in zip(origins, destinations, strict=True)]
     network.add_commodities(origins, ends, demands, names=labels)
-    return network
+    return network.replace(positions=_positions(roads.path, closed))
+
+
+def _positions(path: Path, closed: int) -> dict[str, tuple[float, float]]:
+    """From ``NAME_node.tntp``, if that stands beside the others: a node, x and y in each line."""
+    try:
+        lines = Source(_partner(path, "node")).utf8().decode().splitlines()
+    except InputError:
+        return {}
+    rows = (line.replace(";", " ").split() for line in lines)
+    points = {row[0]: point for row in rows if (point := as_point(row[1:3]))}
+    return points | {f"{zone}.end": points[str(zone)] for zone in range(1, closed + 1) if str(zone) in points}
 
 
 def _partner(path: Path, kind: str) -> Path:

@@ -1,10 +1,13 @@
 """Names of nodes, arcs, designs or sets, looked up both ways."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import repeat
 from typing import Any
 
 from .errors import InputError, suggest
+
+_CONTROL = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 class Names(Sequence[str]):
@@ -76,6 +79,11 @@ class Names(Sequence[str]):
         if self._positions is None:
             self._positions = {name: position for position, name in enumerate(self) if name}
         return self._positions
+
+
+def printable(text: str) -> str:
+    """The text with its control characters spelt out, so that a name cannot steer a terminal or break a picture."""
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def plural(kind: str) -> str:

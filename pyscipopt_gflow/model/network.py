@@ -33,6 +33,7 @@ from .constraints import Constraints, checked_names, checked_sides, checked_term
 from .designs import Commodity, Design
 from .errors import InputError
 from .names import Names
+from .positions import Positions
 from .table import Table
 
 
@@ -73,6 +74,7 @@ class Network:
         "_implied_nodes",
         "_node_names",
         "_nodes",
+        "_positions",
         "_set_names",
     )
 
@@ -104,6 +106,7 @@ class Network:
         self._constraints = Constraints()
         self._implied_nodes: set[int] = set()
         self._counted_at_head = False
+        self._positions = Positions()
 
     @classmethod
     def from_arrays(
@@ -330,6 +333,8 @@ class Network:
         network = Network()
         for slot in Network.__slots__:
             setattr(network, slot, copying.copy(getattr(self, slot)))
+        if "positions" in arrays:
+            network._positions = Positions(arrays.pop("positions"))
         arrays = {name: with_changes(self, name, values) for name, values in arrays.items()}
         for name, values in arrays.items():
             if name in NUMBER_DEFAULTS:
@@ -388,6 +393,11 @@ class Network:
     @property
     def constraints(self) -> Constraints:
         return self._constraints
+
+    @property
+    def positions(self) -> Mapping[str, tuple[float, float]]:
+        """``(x, y)`` by name, for the nodes that have coordinates. Only pictures use them."""
+        return self._positions
 
     @property
     def node_names(self) -> Names:

@@ -8,6 +8,7 @@ import numpy as np
 
 from .arrays import Floats
 from .errors import InputError
+from .names import printable
 from .network import Network
 
 
@@ -29,7 +30,7 @@ class Path:
     commodity: str | None = None
 
     def __str__(self) -> str:
-        route = " -> ".join(self.nodes)
+        route = printable(" -> ".join(self.nodes))
         return f"{route}: sends {self.sent:.6g}, delivers {self.delivered:.6g}, costs {self.cost:.6g}"
 
     @classmethod
@@ -68,7 +69,7 @@ class Check:
 
     def __str__(self) -> str:
         if self.problems:
-            return "failed: " + "; ".join(self.problems)
+            return "failed: " + printable("; ".join(self.problems))
         return "passed: " + ", ".join(self.verified) if self.verified else "no claim could be verified"
 
 
@@ -188,7 +189,7 @@ class Diagnosis:
 def _listed(lines: list[str], total: int, indent: str) -> list[str]:
     if total > len(lines):
         lines = [*lines[:-1], f"{lines[-1]} (and {total - len(lines):,} more)"]
-    return [indent + line for line in lines]
+    return [indent + printable(line) for line in lines]
 
 
 @dataclass(frozen=True)
@@ -199,3 +200,14 @@ class Progress:
     objective: float | None
     bound: float | None
     detail: str
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    size = max(abs(objective), abs(bound))
+    return max(objective - bound, 0.0) / size if size else 0.0

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from .arrays import Floats, distinct, sums
 from .errors import InputError, NoSolutionError
+from .names import printable
 from .network import Network
-from .reports import Check, ConstraintValue, Diagnosis, Path, Progress
+from .reports import Check, ConstraintValue, Diagnosis, Path, Progress, relative_gap
 from .shares import Shares
 
 STATUSES = ("optimal", "infeasible", "unbounded", "time_limit", "gap_limit", "interrupted", "numerical_error")
@@ -17,7 +18,7 @@ STATUSES = ("optimal", "infeasible", "unbounded", "time_limit", "gap_limit", "in
 _MOST_CELLS = 250_000_000
 """Of an array of commodities by arcs: 2 GB."""
 
-Decomposer = Callable[["Result"], tuple[Path, ...]]
+Decomposer = Callable[["Result"], Iterable[Path]]
 
 
 class Result:
@@ -172,6 +173,20 @@ class Result:
     def flow_on(self, arc: str | int | tuple[Any, Any]) -> float:
         return float(self.flow[self.network.arc_index(arc)])
 
+    def price_at(self, node: Any) -> float:
+        """What one more unit of demand at the node with this name would cost."""
+        return self._price(self.prices, self.network.node_index(node), "its nodes")
+
+    def capacity_price_on(self, arc: str | int | tuple[Any, Any]) -> float:
+        """What one more unit of this arc's capacity would save."""
+        return self._price(self.capacity_prices, self.network.arc_index(arc), "its capacities")
+
+    def _price(self, prices: Floats | None, position: int, of: str) -> float:
+        if prices is None:
+            hint = " With commodities, read commodity_prices." if self.commodity_prices is not None else ""
+            raise NoSolutionError(f"This result, whose status is {self.status}, has no prices for {of}.{hint}")
+        return float(prices[position])
+
     @property
     def designs(self) -> dict[str, float]:
         """The value of each design, by name."""
@@ -208,24 +223,27 @@ class Result:
     @property
     def paths(self) -> tuple[Path, ...]:
         """The flow, split into paths and cycles on first use."""
-        self.flow  # noqa: B018 - raises if there is no solution
-        if self._paths is None:
-            if self.decompose is None:
-                raise NoSolutionError("Only a result that a solver returned, or that was given them, has paths.")
-            self._paths = self.decompose(self)
+        if self._paths is None or not self.has_solution:
+            self._paths = tuple(self.stream_paths())
         return self._paths
 
     @paths.setter
     def paths(self, paths: Iterable[Path]) -> None:
         self._paths = tuple(paths)
 
+    def stream_paths(self) -> Iterable[Path]:
+        """For the package itself. The paths one by one, since all together may not fit in memory."""
+        self.flow  # noqa: B018 - raises if there is no solution
+        if self._paths is not None:
+            return self._paths
+        if self.decompose is None:
+            raise NoSolutionError("Only a result that a solver returned, or that was given them, has paths.")
+        return self.decompose(self)
+
     @property
     def gap(self) -> float | None:
         """``(objective - bound) / max(|objective|, |bound|)``, or None without both."""
-        if self.objective is None or self.bound is None:
-            return None
-        size = max(abs(self.objective), abs(self.bound))
-        return max(self.objective - self.bound, 0.0) / size if size else 0.0
+        return relative_gap(self.objective, self.bound)
 
     def to_dict(self) -> dict[str, Any]:
         """The summary that ``gflow solve --json`` prints."""
@@ -263,7 +281,7 @@ class Result:
         if self.check is not None:
             rows.append(("check", str(self.check)))
         rows += [("note", note) for note in self.notes]
-        lines = [f"{label:<10} {text}" for label, text in rows]
+        lines = [f"{label:<10} {printable(text)}" for label, text in rows]
         return "\n".join(lines if self.diagnosis is None else [*lines, "", str(self.diagnosis)])
 
     def _solution_rows(self) -> list[tuple[str, str]]:

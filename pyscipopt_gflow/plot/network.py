@@ -4,7 +4,7 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,14 +14,30 @@ from ..model.errors import InputError
 from ..model.network import Network
 from ..model.optional import require
 from ..model.result import Result
+from .labels import Anchor, Labels, around
 from .layout import layered
-from .sketch import Sketch, Stroke, sketch
+from .sketch import Sketch, Stroke, sketch, without_chains
+from .stress import by_stress
 from .style import FLOW, FULL, IDLE, INK, LOSS, amount, axes, literal
 
-_MOST_ARCS = 500
-_MOST_LABELS = 40
+MOST_ARCS = 500
+_MOST_BOXES, _MOST_PLACED_BOXES = 40, 12
+"""With more nodes or arcs, nodes are dots with their names beside them."""
+_LARGEST = 16, 12
+_MOST_CAPTIONS = 120
 _ALONG = np.linspace(0, 1, 17)[:, None]
 _FILLS = {"source": "#d9efe1", "demand": "#e7def2", "junction": "white"}
+_DOTS = {"source": "#55a887", "demand": "#b9a2d8", "junction": "white"}
+
+
+class _Arrangement(NamedTuple):
+    """``unit`` is about the distance between neighbours, and ``size`` that of a fitting figure."""
+
+    points: dict[int, Floats]
+    routes: list[Floats]
+    unit: float
+    size: tuple[float, float]
+    is_layered: bool = False
 
 
 def plot_network(
@@ -30,42 +46,75 @@ def plot_network(
     """Draw a network, or a result: width is flow, a yellow edge is what an arc loses, and orange is at capacity.
 
     A time-expanded network is summed over its steps. Of more than ``max_arcs`` arcs, the largest flows are drawn.
-    ``positions`` maps node names to ``(x, y)``; without it, flow runs from left to right. Returns the axes.
+    ``positions`` maps node names to ``(x, y)``, and defaults to the network's own. Returns the axes.
     """
     network, result = unpack(subject)
-    if not isinstance(max_arcs, int | np.integer) or not 1 <= max_arcs <= _MOST_ARCS:
-        raise InputError(f"max_arcs is {max_arcs!r}. Give a whole number from 1 to {_MOST_ARCS:,}.")
-    shown = sketch(network, result, max_arcs, split_free=positions is None)
-    points, routes = layered(shown) if positions is None else _placed(shown, positions)
-    corners = np.concatenate([np.array(list(points.values()) or [np.zeros(2)]), *routes])
-    span = np.ptp(corners, axis=0)
-    if positions is None:
-        size = (float(np.clip(2.3 * span[0] + 1.4, 6.5, 16)), float(np.clip(0.62 * span[1] + 1.5, 2.6, 12)))
-        ax, unit = axes(ax, size), 1.0
-    else:
-        ax, unit = axes(ax, (9, 7)), span.max() / 7 or 1.0
+    if not isinstance(max_arcs, int | np.integer) or not 1 <= max_arcs <= MOST_ARCS:
+        raise InputError(f"max_arcs is {max_arcs!r}. Give a whole number from 1 to {MOST_ARCS:,}.")
+    shown = _sketch(network, result, max_arcs, positions is None)
+    points, routes, unit, size, is_layered = _arranged(shown, network, positions)
+    ax, solved, boxes = axes(ax, size), result is not None, is_layered or len(points) <= _MOST_PLACED_BOXES
+    if not is_layered:
         ax.set_aspect("equal", adjustable="datalim")
 
-    curves = _curves(shown, routes, unit)
-    labelled = max(len(shown.strokes), len(shown.spots)) <= _MOST_LABELS
+    curves = _curves(shown, routes, unit if is_layered else 0.3 * unit)
     largest = max((max(stroke.sent, stroke.delivered) for stroke in shown.strokes), default=0.0) or 1.0
-    widest = 3.0 if result is None else 17.0 if labelled else 7.0
+    scale = (3.0 if not solved else 17.0 if boxes else 7.0) / largest * (1 if solved or boxes else 0.4)
     for stroke, curve in zip(shown.strokes, curves, strict=True):
-        _draw_stroke(ax, stroke, curve, widest / largest)
-        if labelled:
-            _label_stroke(ax, stroke, curve, widest / largest, unit, _caption(stroke, shown, solved=result is not None))
-    _draw_spots(ax, shown, points, labelled)
-    corners, margin = np.concatenate([corners, *curves]), np.array([0.25, 0.6]) * unit
+        _draw_stroke(ax, stroke, curve, scale, 13 if boxes else 7)
+    corners, margin = np.concatenate([list(points.values()) or [np.zeros(2)], *curves]), np.array([0.35, 0.6]) * unit
     ax.update_datalim([corners.min(axis=0) - margin, corners.max(axis=0) + margin])
-    ax.margins(0.01)
+    ax.margins(0.01 if is_layered else 0.04)
     ax.autoscale_view()
     ax.set_axis_off()
     ax.set_title(_title(shown, result), loc="left", fontsize=11, color=INK)
-    _legend(ax, shown, solved=result is not None)
+    _legend(ax, shown, solved, _FILLS if boxes else _DOTS)
+
+    labels = _draw_boxes(ax, shown, points) if boxes else _draw_dots(ax, shown, points)
+    for at in np.argsort([-stroke.sent for stroke in shown.strokes], kind="stable")[:_MOST_CAPTIONS].tolist():
+        stroke, curve = shown.strokes[at], curves[at]
+        if (boxes or stroke.used) and (caption := _caption(stroke, shown, solved, brief=not boxes)):
+            anchors = [_beside(stroke, curve, scale)] * is_layered
+            anchors += [Anchor(curve[round(share * (len(curve) - 1))]) for share in (0.5, 0.38, 0.62, 0.25)]
+            plate = None if is_layered else {"boxstyle": "round,pad=0.12", "facecolor": "white", "linewidth": 0}
+            ink = _ink(INK if stroke.used else "#78818b")
+            labels.place(caption, anchors, fontsize=7.5 if boxes else 7, bbox=plate, **ink)
     return ax
 
 
-def _placed(shown: Sketch, positions: Mapping[Any, Any]) -> tuple[dict[int, Floats], list[Floats]]:
+def network_size(result: Result, max_arcs: int) -> tuple[float, float]:
+    """In inches, of the figure that :func:`plot_network` would make."""
+    return _arranged(_sketch(result.network, result, max_arcs, True), result.network, None).size
+
+
+def _sketch(network: Network, result: Result | None, most: int, free: bool) -> Sketch:
+    """The largest flows of a large network are mostly a few long rivers, which would crowd out all else."""
+    shown = sketch(network, result, most, split_free=free)
+    crowded = free and not shown.placed and result is not None and shown.total > len(shown.strokes) > _MOST_BOXES
+    return without_chains(shown) if crowded else shown
+
+
+def _arranged(shown: Sketch, network: Network, positions: Mapping[Any, Any] | None) -> _Arrangement:
+    """By the positions if there are any. Otherwise in layers from left to right, where those fit on a page."""
+    if positions is not None or shown.placed:
+        points = _placed(shown, network.positions if positions is None else positions)
+    else:
+        if max(len(shown.strokes), len(shown.spots)) <= _MOST_BOXES and not shown.passed:
+            points, routes = layered(shown)
+            span = np.ptp(np.concatenate([list(points.values()) or [np.zeros(2)], *routes]), axis=0)
+            width, height = max(2.3 * span[0] + 1.4, 6.5), max(0.62 * span[1] + 1.5, 2.6)
+            if width <= 1.4 * _LARGEST[0] and height <= 1.2 * _LARGEST[1]:
+                return _Arrangement(points, routes, 1.0, (min(width, _LARGEST[0]), min(height, _LARGEST[1])), True)
+        points = by_stress(shown)
+    routes = [np.array([points[stroke.tail], points[stroke.head]]) for stroke in shown.strokes]
+    lengths = [length for route in routes if (length := float(np.hypot(*(route[1] - route[0]))))]
+    span = np.ptp(list(points.values()) or [np.zeros(2)], axis=0) + (unit := float(np.median(lengths or [1.0])))
+    side = float(np.clip(1.3 * len(points) ** 0.5 + 3, 7, 14))
+    width, height = np.maximum(side * span / span.max(), [7, 3.5]).tolist()
+    return _Arrangement(points, routes, unit, (width, height + 0.6))
+
+
+def _placed(shown: Sketch, positions: Mapping[Any, Any]) -> dict[int, Floats]:
     given = {str(name): point for name, point in positions.items()}
     points = {}
     for key, spot in shown.spots.items():
@@ -73,7 +122,7 @@ def _placed(shown: Sketch, positions: Mapping[Any, Any]) -> tuple[dict[int, Floa
             points[key] = np.asarray_chkfinite(given[spot.name], float).reshape(2)
         except (KeyError, TypeError, ValueError):
             raise InputError(f"positions has no (x, y) for the node {spot.name!r}. Give every node one.") from None
-    return points, [np.array([points[stroke.tail], points[stroke.head]]) for stroke in shown.strokes]
+    return points
 
 
 def _curves(shown: Sketch, routes: list[Floats], unit: float) -> list[Floats]:
@@ -106,7 +155,7 @@ def _through(route: Floats) -> Floats:
     return np.concatenate(pieces)
 
 
-def _draw_stroke(ax: Any, stroke: Stroke, curve: Floats, scale: float) -> None:
+def _draw_stroke(ax: Any, stroke: Stroke, curve: Floats, scale: float, head: float) -> None:
     colour = IDLE if not stroke.used else FULL if stroke.full >= 0.5 else FLOW
     if stroke.used:
         lines = require("matplotlib.collections", "plot").LineCollection
@@ -120,11 +169,13 @@ def _draw_stroke(ax: Any, stroke: Stroke, curve: Floats, scale: float) -> None:
     tip = len(curve) - (11 if len(curve) > len(_ALONG) else 5)
     colour = "white" if stroke.delivered * scale > 6 else colour
     arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "shrinkA": 0, "shrinkB": 0}
-    arrow["mutation_scale"] = 13 if colour == "white" else 13 + 3 * stroke.delivered * scale
+    arrow["mutation_scale"] = head if colour == "white" else head + 3 * stroke.delivered * scale
     ax.annotate("", curve[tip], curve[tip - 1], arrowprops=arrow, zorder=3)
 
 
-def _caption(stroke: Stroke, shown: Sketch, solved: bool) -> str:
+def _caption(stroke: Stroke, shown: Sketch, solved: bool, brief: bool) -> str:
+    if brief:
+        return amount(stroke.sent) if solved else ""
     changes = abs(stroke.delivered - stroke.sent) > 1e-9 * stroke.sent
     lines = [stroke.name]
     if not solved:
@@ -136,42 +187,58 @@ def _caption(stroke: Stroke, shown: Sketch, solved: bool) -> str:
     return literal("\n".join(filter(None, lines)))
 
 
-def _label_stroke(ax: Any, stroke: Stroke, curve: Floats, scale: float, unit: float, caption: str) -> None:
-    """Write a stroke's label.
-
-    The label sits at the waypoint nearest the middle: above it, or below where the curve sags, and
-    to the side of a slope.
-    """
+def _beside(stroke: Stroke, curve: Floats, scale: float) -> Anchor:
+    """At the waypoint nearest the middle: above it, or below where the curve sags, and to the side of a slope."""
     piece = len(_ALONG) - 1
     middle = len(curve) // 2 // piece * piece or len(curve) // 2
-    before, here, after = curve[[middle - piece, middle, middle + piece], 1] / unit if middle >= piece else np.zeros(3)
+    before, here, after = curve[[middle - piece, middle, middle + piece], 1] if middle >= piece else np.zeros(3)
     slope = after - before
     side = -1 if before + after - 2 * here > max(0.7, 0.6 * abs(slope)) else 1
     slope *= np.sign(curve[-1, 0] - curve[0, 0])
-    ax.annotate(
-        caption,
-        curve[middle],
-        (-side * np.clip(9 * slope, -18, 18), side * (max(stroke.sent, stroke.delivered) * scale / 2 + 3)),
-        textcoords="offset points",
-        ha="center",
-        va="bottom" if side > 0 else "top",
-        fontsize=7.5,
-        color=INK if stroke.used else "#78818b",
-        path_effects=[require("matplotlib.patheffects", "plot").withStroke(linewidth=2.5, foreground="white")],
-        zorder=4,
-    )
+    offset = -side * np.clip(9 * slope, -18, 18), side * (max(stroke.sent, stroke.delivered) * scale / 2 + 3)
+    return Anchor(curve[middle], offset, "center", "bottom" if side > 0 else "top")
 
 
-def _draw_spots(ax: Any, shown: Sketch, points: dict[int, Floats], labelled: bool) -> None:
+def _ink(colour: str) -> dict[str, Any]:
+    halo = require("matplotlib.patheffects", "plot").withStroke(linewidth=2.5, foreground="white")
+    return {"color": colour, "path_effects": [halo], "zorder": 6}
+
+
+def _draw_boxes(ax: Any, shown: Sketch, points: dict[int, Floats]) -> Labels:
+    """Where two boxes would overlap, the later one shrinks."""
+    texts = []
     for key, spot in shown.spots.items():
         box = {"boxstyle": "round,pad=0.45", "facecolor": _FILLS[spot.role], "edgecolor": INK, "linewidth": 0.7}
-        if not labelled:
-            box |= {"boxstyle": "round,pad=0.2", "linewidth": 0.4}
         if spot.full >= 0.5:
             box |= {"edgecolor": FULL, "linewidth": 2.0}
-        name = literal("\n".join(textwrap.wrap(spot.name, 12, max_lines=3, placeholder="...", break_long_words=False)))
-        size = 9 if labelled else 6
-        ax.text(*points[key], name, ha="center", va="center", fontsize=size, color=INK, bbox=box, zorder=5)
+        name = literal("\n".join(textwrap.wrap(_short(spot.name), 12, break_long_words=len(spot.name) > 20)))
+        texts.append(ax.text(*points[key], name, ha="center", va="center", fontsize=9, color=INK, bbox=box, zorder=5))
+    labels = Labels(ax)
+    for text in texts:
+        while not labels.claim(text, 0.45 * text.get_fontsize()) and text.get_fontsize() > 5:
+            text.set_fontsize(text.get_fontsize() - 1)
+    return labels
+
+
+def _draw_dots(ax: Any, shown: Sketch, points: dict[int, Floats]) -> Labels:
+    """Sources and demands get their names first, and the busiest of each kind before the others."""
+    spots, passing = shown.spots, defaultdict[int, float](float)
+    edges = [FULL if spot.full >= 0.5 else INK for spot in spots.values()]
+    fills = [_DOTS[spot.role] for spot in spots.values()]
+    ax.scatter(*np.array([points[key] for key in spots]).T, 45, fills, edgecolors=edges, linewidths=0.7, zorder=5)
+    labels = Labels(ax)
+    for point in points.values():
+        labels.reserve(point, 3)
+    for stroke in shown.strokes:
+        passing[stroke.tail] += stroke.sent
+        passing[stroke.head] += stroke.delivered
+    for key in sorted(spots, key=lambda key: (spots[key].role == "junction", -passing[key]))[:_MOST_CAPTIONS]:
+        labels.place(literal(_short(spots[key].name)), around(points[key], 6), fontsize=7.5, weight="bold", **_ink(INK))
+    return labels
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= 32 else f"{name[:15]}...{name[-14:]}"
 
 
 def _title(shown: Sketch, result: Result | None) -> str:
@@ -182,12 +249,16 @@ def _title(shown: Sketch, result: Result | None) -> str:
         )
     if shown.steps:
         parts.append(f"{'folded' if result is None else 'summed'} over {shown.steps:,} steps")
-    if len(shown.strokes) < shown.total:
-        parts.append(f"the {len(shown.strokes):,} {'first' if result is None else 'largest'} of {shown.total:,} arcs")
-    return ", ".join(parts)
+    if (drawn := len(shown.strokes) + shown.passed) < shown.total:
+        parts.append(f"the {drawn:,} {'first' if result is None else 'largest'} of {shown.total:,} arcs")
+    if shown.placed and shown.steps:
+        parts.append("between sites")
+    return ", ".join(parts) + (
+        f"\n{shown.passed:,} nodes that only pass a flow on are left out" if shown.passed else ""
+    )
 
 
-def _legend(ax: Any, shown: Sketch, solved: bool) -> None:
+def _legend(ax: Any, shown: Sketch, solved: bool, fills: dict[str, str]) -> None:
     line, patch = require("matplotlib.lines", "plot").Line2D, require("matplotlib.patches", "plot").Patch
     strokes, roles = shown.strokes, {spot.role for spot in shown.spots.values()}
     full = any(item.full >= 0.5 for item in strokes) or any(spot.full >= 0.5 for spot in shown.spots.values())
@@ -200,6 +271,6 @@ def _legend(ax: Any, shown: Sketch, solved: bool) -> None:
     if not all(stroke.used for stroke in strokes):
         handles.append(line([], [], color=IDLE, linewidth=0.9, linestyle=(0, (3, 2)), label="unused"))
     box = {"edgecolor": INK, "linewidth": 0.7}
-    handles += [patch(facecolor=_FILLS[role], label=role, **box) for role in ("source", "demand") if role in roles]
+    handles += [patch(facecolor=fills[role], label=role, **box) for role in ("source", "demand") if role in roles]
     if handles:
         ax.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=6, frameon=False, fontsize=8)

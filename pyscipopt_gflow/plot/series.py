@@ -115,7 +115,10 @@ def _timeline(result: Result, steps: slice | None) -> tuple[Timeline, np.ndarray
 def _bus(result: Result, time: Timeline, bus: str | None) -> int:
     timed = {time.places[place]: place for place in np.unique(time.place[time.step >= 0]).tolist()}
     if bus is None:
-        demand = np.bincount(time.place, np.maximum(-result.network.supply, 0))
+        network = result.network
+        demand = np.bincount(time.place, np.maximum(-network.supply, 0))
+        if not demand.any():  # as in CALVIN, where deliveries earn
+            demand = np.bincount(time.place[network.head], np.maximum(-network.cost * result.flow, 0), len(demand))
         return max(timed.values(), key=demand.__getitem__)
     return _named(timed, bus, "bus")
 
@@ -153,6 +156,7 @@ def _leading(series: dict[str, Floats], chosen: np.ndarray) -> dict[str, Floats]
 
 def _time_axis(ax: Any, time: Timeline, chosen: np.ndarray) -> None:
     ax.set_xlim(chosen[0], chosen[-1] + 1)
+    ax.yaxis.set_major_formatter(lambda value, _: f"{value + 0.0:,.10g}" if abs(value) > 1e-9 else "0")
     if time.steps == [str(step) for step in range(len(time.steps))]:
         ax.xaxis.get_major_locator().set_params(integer=True)
         ax.set_xlabel("step")

@@ -10,7 +10,7 @@ from ..model.arrays import Flags, Floats, Ints
 from ..model.network import Network
 from ..model.result import Result
 from ..verify.constraints import inflow
-from .timeline import Timeline, timeline
+from .timeline import Timeline, holds_a_level, timeline
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Spot:
     name: str
     role: str
     full: float = 0.0
+    stores: bool = False
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,17 @@ class Sketch:
     strokes: list[Stroke]
     total: int
     steps: int = 0
+    placed: bool = False
+    """Whether the network's own positions hold all the spots."""
+    passed: int = 0
+    """How many nodes were left out that only pass a flow on."""
 
 
 def sketch(network: Network, result: Result | None, most: int, split_free: bool) -> Sketch:
-    """Reduce a network to spots and strokes. Without a result, every arc sends 1."""
+    """Reduce a network to spots and strokes. Without a result, every arc sends 1.
+
+    ``split_free`` says that the caller has no positions, so that the network's own count, or the layout is free.
+    """
     time = timeline(network)
     if result is None:
         flow = np.ones(network.num_arcs) if time is None else 1 / np.bincount(time.series)[time.series]
@@ -70,9 +78,24 @@ def sketch(network: Network, result: Result | None, most: int, split_free: bool)
         ways = _ways(network, forward, backward, (flow > noise) & (flow >= bought_capacity(result) * (1 - 1e-7)))
         arriving = inflow(network, flow, result.backward_flow)
         crowded = (arriving > noise) & (arriving >= network.node_capacity * (1 - 1e-7))
+    if split_free and network.positions and (mapped := _mapped(network, time, ways, crowded, most)):
+        return mapped
     if time is None:
         return _plain(network, ways, crowded, most)
     return _folded(network, time, ways, crowded, most, split_free)
+
+
+def without_chains(shown: Sketch) -> Sketch:
+    """A row of strokes through mere junctions becomes one, as long as its flow stays much the same."""
+    strokes, spots = dict(enumerate(shown.strokes)), dict(shown.spots)
+    for key, spot in shown.spots.items():
+        ins, outs = ([at for at, stroke in strokes.items() if getattr(stroke, end) == key] for end in ("head", "tail"))
+        if spot.role == "junction" and not spot.stores and spot.full < 0.5 and len(ins) == len(outs) == 1:
+            first, second = strokes[ins[0]], strokes[outs[0]]
+            if first.tail not in (key, second.head) and abs(second.sent - first.sent) <= 0.2 * first.sent:
+                strokes[ins[0]] = replace(first, head=second.head, name="", full=max(first.full, second.full))
+                del strokes[outs[0]], spots[key]
+    return replace(shown, spots=spots, strokes=list(strokes.values()), passed=len(shown.spots) - len(spots))
 
 
 def _ways(network: Network, forward: Floats, backward: Floats, full: Flags) -> _Ways:
@@ -115,12 +138,40 @@ def _plain(network: Network, ways: _Ways, crowded: Flags, most: int) -> Sketch:
     return Sketch(spots, strokes, len(ways.arc))
 
 
+def _mapped(network: Network, time: Timeline | None, ways: _Ways, crowded: Flags, most: int) -> Sketch | None:
+    """Only the arcs between two points of the map, or None if there are few. Places on one point become one spot."""
+    names, sites = list(network.node_names) if time is None else time.places, {}
+    for at in sorted(range(len(names)), key=lambda at: len(names[at])):
+        sites.setdefault(network.positions.get(names[at]), at)
+    site = np.array([sites[point] if (point := network.positions.get(name)) else -1 for name in names])
+    of_node = site if time is None else site[time.place]
+    tail, head = of_node[ways.tail], of_node[ways.head]
+    shown = (tail >= 0) & (head >= 0) & (tail != head)
+    if len(sites.keys() - {None}) < 3 or np.count_nonzero(shown) < (0.8 if time is None else 0.01) * len(shown):
+        return None
+    if time is None:
+        kept = _Ways(*(column[shown] for column in ways._replace(tail=tail, head=head)))
+        drawn = _plain(network, kept, crowded, most)
+        spots = {node: spot for node, spot in drawn.spots.items() if site[node] == node}
+        return replace(drawn, spots=spots, placed=True)
+    # Opposite flows in different steps stay apart, whichever way their arc points.
+    flow, arrives, turned = ways.flow[shown], (ways.flow * network.gain[ways.arc])[shown], ways.flow[shown] < 0
+    ends = np.where(turned, [head[shown], tail[shown]], [tail[shown], head[shown]]).T
+    pairs, pair = np.unique(ends, axis=0, return_inverse=True)
+    parts = np.where(turned, -arrives, flow), np.where(turned, -flow, arrives), ways.full[shown], np.ones(len(flow))
+    sent, delivered, filled, count = (np.bincount(pair.ravel(), part) for part in parts)
+    full, supply = filled / np.maximum(count, len(time.steps)), np.bincount(of_node + 1, network.supply)[1:]
+    strokes = [Stroke(*pairs[at].tolist(), "", sent[at], delivered[at], full[at]) for at in _largest(sent, most)]
+    spots = {end: Spot(names[end], _role(supply[end], False)) for s in strokes for end in (s.tail, s.head)}
+    return Sketch(spots, strokes, len(pairs), len(time.steps), placed=True)
+
+
 def _folded(network: Network, time: Timeline, ways: _Ways, crowded: Flags, most: int, split_free: bool) -> Sketch:
     """Sum a network over time.
 
     Levels are left out, since their sum means nothing. ``split_free`` gives each series its own free node.
     """
-    kept = ~time.carries[ways.arc]
+    kept = ~holds_a_level(network, time)[ways.arc]
     keys = np.column_stack([time.series[ways.arc], time.place[ways.tail], time.place[ways.head]])[kept]
     groups, group = np.unique(keys, axis=0, return_inverse=True)
     count, sent, delivered, filled = (
@@ -131,16 +182,16 @@ def _folded(network: Network, time: Timeline, ways: _Ways, crowded: Flags, most:
     free = np.bincount(time.place, network.balance == "free", len(time.places)) > 0
     full = np.bincount(time.place, crowded) / np.bincount(time.place)
 
-    spots, strokes = {}, []
+    spots, strokes, stores = {}, [], set(time.place[network.tail[time.carries]].tolist())
     for at in _largest(sent, most):
         series, *ends = groups[at].tolist()
-        name = time.series_names[series]
+        name = time.series_names[series] if time.named[series] else ""
         for side, place in enumerate(ends):
-            if split_free and free[place] and name:
-                ends[side] = len(time.places) + at
-                spots[ends[side]], name = Spot(name, "junction" if side else "source"), ""
+            if split_free and free[place]:
+                ends[side] = len(time.places) + 2 * at + side
+                spots[ends[side]], name = Spot(name or time.places[place], "junction" if side else "source"), ""
             else:
-                spots[place] = Spot(time.places[place], _role(supply[place], free[place]), full[place])
+                spots[place] = Spot(time.places[place], _role(supply[place], free[place]), full[place], place in stores)
         share = filled[at] / max(count[at], len(time.steps))
         strokes.append(_forward(Stroke(ends[0], ends[1], name, sent[at], delivered[at], share)))
     return Sketch(spots, strokes, len(groups), len(time.steps))

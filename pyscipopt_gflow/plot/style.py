@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..model.errors import InputError
+from ..model.names import printable
 from ..model.optional import require
 from ..model.result import Result
 
@@ -34,8 +35,8 @@ def side_legend(ax: Any, entries: dict[str, Any]) -> None:
 
 
 def literal(text: str) -> str:
-    """A user's text, safe from being read as mathematics."""
-    return text.replace("$", r"\$")
+    """A user's text, safe from being read as mathematics, and without control characters but line breaks."""
+    return "\n".join(map(printable, text.split("\n"))).replace("$", r"\$")
 
 
 def amount(value: float) -> str:

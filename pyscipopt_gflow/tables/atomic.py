@@ -3,6 +3,7 @@
 import errno
 import os
 import shutil
+import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -16,6 +17,22 @@ def as_path(path: PathLike) -> Path:
     if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in str(path):
         raise InputError(f"{path!r} is not a path. Give the name of a file or a folder.")
     return Path(os.path.expanduser(path))
+
+
+def require_writable(path: Path, is_folder: bool = False) -> None:
+    """Find out now, and not after a long solve, whether a file or a folder can be written."""
+    target = Path(os.path.realpath(path))
+    if target.is_dir() and not is_folder:
+        raise InputError(f"{path} is a folder. Give the name of a file.")
+    if target.exists() and not target.is_file() and not target.is_dir():
+        return  # a pipe or a device
+    nearest = next(folder for folder in ([target] * is_folder + [*target.parents]) if folder.exists())
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is a file. Give the name of a folder.")
+    try:
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
 
 
 @contextmanager

@@ -19,15 +19,22 @@ _NEEDS_CARE = re.compile(r"""[",;\t\r\n]|\0['\s=+\-@]""")
 
 def write_csv(path: PathLike, columns: Mapping[str, Any]) -> None:
     """Write columns of equal length under their headers, atomically, as UTF-8. None and NaN are empty cells."""
-    if len({len(values) for values in columns.values()}) > 1:
-        raise InputError(f"{path}: the columns differ in length. Give each one value a row.")
-    sources = [values if isinstance(values, np.ndarray) else iter(values) for values in columns.values()]
+    write_batches(path, [columns])
+
+
+def write_batches(path: PathLike, batches: Iterable[Mapping[str, Any]]) -> None:
+    """The same for a table that comes in parts, all with the same headers."""
     with atomic_path(path) as temporary, open(temporary, "w", encoding="utf-8", newline="") as file:
         try:
-            file.write(",".join(_cells(list(columns))) + "\n")
-            for start in range(0, len(next(iter(columns.values()), ())), _ROWS_AT_ONCE):
-                rows = zip(*(_cells(_part(source, start)) for source in sources), strict=True)
-                file.write("\n".join(map(",".join, rows)) + "\n")
+            for number, columns in enumerate(batches):
+                if len({len(values) for values in columns.values()}) > 1:
+                    raise InputError(f"{path}: the columns differ in length. Give each one value a row.")
+                if not number:
+                    file.write(",".join(_cells(list(columns))) + "\n")
+                sources = [values if isinstance(values, np.ndarray) else iter(values) for values in columns.values()]
+                for start in range(0, len(next(iter(columns.values()), ())), _ROWS_AT_ONCE):
+                    rows = zip(*(_cells(_part(source, start)) for source in sources), strict=True)
+                    file.write("\n".join(map(",".join, rows)) + "\n")
         except UnicodeEncodeError:
             raise InputError(f"{path}: a name holds a character that is not valid Unicode. Rename it.") from None
 

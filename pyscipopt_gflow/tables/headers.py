@@ -59,6 +59,9 @@ def header_key(header: str) -> str:
     ).casefold()
 
 
+TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt)\b", re.IGNORECASE)
+"""How a row of totals begins."""
+
 _FROM = "source from fromnode sourcenode src"
 _TO = "target to tonode targetnode dest dst"
 
@@ -76,15 +79,22 @@ TABLES = {
             "lower": "lowerbound min minflow",
             "capacity": "cap upper upperbound max maxflow",
             "fixed_cost": "fixedcharge",
+            "loss": "losses lossrate lossfactor",
         },
         truths=ARC_FLAGS,
-        loose=("length",),
+        loose=("length", "loss"),
     ),
     "nodes": Layout(
         ("node",),
         ("node", "balance"),
         ("supply", "demand", "capacity"),
-        {"node": "name id nodename nodeid", "capacity": "nodecapacity"},
+        {
+            "node": "name id nodename nodeid",
+            "capacity": "nodecapacity",
+            "x": "lon lng long longitude easting",
+            "y": "lat latitude northing",
+        },
+        loose=("x", "y"),
     ),
     "designs": Layout(
         ("design",),

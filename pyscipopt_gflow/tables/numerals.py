@@ -1,4 +1,4 @@
-"""Numbers as spreadsheets spell them: decimal commas, grouped thousands, percentages."""
+"""Numbers as spreadsheets spell them: decimal commas, grouped thousands, percentages, currency signs."""
 
 import re
 from decimal import Decimal
@@ -10,11 +10,18 @@ _FORMS = {
     mark: re.compile(rf"([+-]?)({_WHOLE.format(group=group)})(?:[{mark}]([0-9]*))?([eE][+-]?[0-9]{{1,4}})? ?(%?)")
     for mark, group in (".,", ",.")
 }
+CURRENCY = "[$\u20ac\xa3\xa5\u20b9]"
+_MONEY = re.compile(rf"([+-]?) ?{CURRENCY} ?([-+]?[0-9.,][^%]*)|([+-]?)([0-9.,][^%]*?) ?{CURRENCY}")
+_DEBT = re.compile(rf"\( ?{CURRENCY} ?([0-9.,' ]+)\)|{CURRENCY} ?\(([0-9.,' ]+)\)")
 
 
 def parse_number(text: str, mark: str) -> float | None:
     """The value of a cell whose decimal mark is ``mark``, or None if it is not a number that way."""
     text = text.strip().translate(_PLAIN).removeprefix("'")
+    if money := _MONEY.fullmatch(text):
+        text = "".join(money.groups(""))
+    elif debt := _DEBT.fullmatch(text):
+        text = "-" + "".join(debt.groups("")).strip()
     if text.lower().lstrip("+-") in ("inf", "infinity"):
         return float("-inf" if text[0] == "-" else "inf")
     match = _FORMS[mark].fullmatch(text)

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arrays import Floats, Ints, distinct
+from ..model.arrays import Flags, Floats, Ints, distinct
 from ..model.columns import ARC_FLAGS, BALANCES, NUMBER_DEFAULTS, name_list, unknown_balance
 from ..model.designs import Design
 from ..model.errors import InputError, ItemError
 from ..model.network import Network
 from ..model.rules import LARGEST
+from .plausibility import Origin, warn_of_implausible
 from .references import positions_among, positions_of
 from .sheet import Sheet
 from .side_constraints import add_constraints
@@ -22,7 +23,11 @@ from .spelling import warn_of_misspelt_nodes
 LENGTHS_IGNORED = "All lengths were ignored, which is harmless while no commodity has a max_length."
 
 
-def network_from_tables(sheets: Mapping[str, Sheet]) -> Network:
+def network_from_tables(sheets: Mapping[str, Sheet], complete: bool = True) -> Network:
+    """A network that is not ``complete`` may get its demands later."""
+    if settled := next((sheet for sheet in sheets.values() if sheet.has_decimal_commas()), None):
+        for sheet in sheets.values():
+            sheet.take_decimal_commas(settled)
     limited = "commodities" in sheets and bool(np.isfinite(sheets["commodities"].numbers("max_length", np.inf)).any())
     try:
         network = _build(sheets["arcs"], sheets.get("nodes"), _designs(sheets.get("designs")), limited)
@@ -31,8 +36,32 @@ def network_from_tables(sheets: Mapping[str, Sheet]) -> Network:
     if "commodities" in sheets:
         _add_commodities(network, sheets["commodities"])
     add_constraints(network, sheets.get("constraints"), sheets.get("terms"))
-    warn_of_misspelt_nodes(network, sheets["arcs"], sheets.get("nodes"))
-    return network
+    nodes = sheets.get("nodes")
+    doubted = warn_of_misspelt_nodes(network, sheets["arcs"], nodes)
+
+    def place(kind: str, row: int) -> str:
+        return (nodes or sheets["arcs"]).name if kind == "network" else sheets[kind + "s"].place(row)
+
+    warn_of_implausible(network, Origin(place, len(nodes or ()), _described(network, nodes), complete), doubted)
+    return _with_positions(network, nodes) if nodes and "x" in nodes and "y" in nodes else network
+
+
+def _described(network: Network, nodes: Sheet | None) -> Flags:
+    described = np.zeros(network.num_nodes, bool)
+    if nodes:
+        blank = np.isnan(nodes.numbers("supply", np.nan)) & np.isnan(nodes.numbers("demand", np.nan))
+        described[: len(nodes)] = ~blank | np.array(nodes.texts("balance"), object).astype(bool)
+    return described
+
+
+def _with_positions(network: Network, nodes: Sheet) -> Network:
+    try:
+        points = np.column_stack([nodes.numbers("x", np.nan), nodes.numbers("y", np.nan)])
+    except InputError as error:
+        warn(f"{error} All coordinates were ignored; only pictures use them.")
+        return network
+    placed = np.flatnonzero(np.isfinite(points).all(axis=1)).tolist()
+    return network.replace(positions={network.node_names[node]: points[node] for node in placed})
 
 
 def number_ends(arcs: Sheet, tail: str, head: str, listed: Sequence[str] = ()) -> tuple[list[str], Ints, Ints]:
@@ -43,6 +72,8 @@ def number_ends(arcs: Sheet, tail: str, head: str, listed: Sequence[str] = ()) -
 
 
 def _build(arcs: Sheet, nodes: Sheet | None, designs: list[Design], needs_lengths: bool) -> Network:
+    if nodes and nodes.has_two_names("node"):
+        nodes.choose_names("node", {*arcs.texts("tail"), *arcs.texts("head")})
     listed = name_list(nodes.texts("node", required=True), len(nodes), "node") if nodes else []
     names, tail, head = number_ends(arcs, "tail", "head", listed)
     supply, balance = np.zeros(len(names)), [""] * len(names)
@@ -65,9 +96,22 @@ def _build(arcs: Sheet, nodes: Sheet | None, designs: list[Design], needs_length
         columns["arc_names"] = arcs.texts("name")
     columns |= {name: arcs.numbers(name, default) for name, default in defaults.items() if name != "length"}
     columns |= {name: arcs.truths(name) for name in ARC_FLAGS} | {"length": _lengths(arcs, needs_lengths)}
+    if "loss" in arcs:
+        columns["gain"] = _gains(arcs, columns["gain"])
     return Network.from_arrays(
         tail, head, supply=supply, balance=balance, node_names=names, designs=designs, copy=False, **columns
     )
+
+
+def _gains(arcs: Sheet, stated: Floats) -> Floats:
+    """From the column ``loss``, unless there is one of gains."""
+    if "gain" in arcs:
+        warn(f"{arcs.name}: the column of losses was ignored, since there is one of gains. Keep one of them.")
+        return stated
+    loss = arcs.numbers("loss", 0.0)
+    for row in np.flatnonzero((loss < 0) | (loss > 1))[:1]:
+        raise InputError(f"{arcs.place(row)}: loss is {loss[row]:g}. Give the share that is lost, such as 0.2 or 20%.")
+    return np.round(1 - loss, 15)
 
 
 def _lengths(arcs: Sheet, needed: bool) -> Floats | float:

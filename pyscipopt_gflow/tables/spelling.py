@@ -1,6 +1,5 @@
 """Names stay as typed, so a slip of the pen makes a new node. These warnings point at the likely ones."""
 
-import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
@@ -8,11 +7,11 @@ import numpy as np
 
 from ..model.errors import suggest
 from ..model.network import Network
+from .headers import TOTAL
 from .sheet import Sheet
 from .source import warn
 
 _MOST_WARNINGS = 3
-_TOTAL = re.compile(r"(grand )?(totals?|sum)\b", re.IGNORECASE)
 
 
 def closest(name: str, known: Sequence[str]) -> str:
@@ -36,21 +35,26 @@ def by_plain_form(names: Iterable[str]) -> dict[str, str]:
     return {form: name for form, name in found.items() if name}
 
 
-def warn_of_misspelt_nodes(network: Network, arcs: Sheet, nodes: Sheet | None) -> None:
-    """Warn of likely slips in node names. Two that the table of nodes lists are never doubted against each other."""
+def warn_of_misspelt_nodes(network: Network, arcs: Sheet, nodes: Sheet | None) -> list[int]:
+    """Warn of likely slips in node names. Two that the table of nodes lists are never doubted against each other.
+
+    Returns the nodes that it has named.
+    """
     names, listed = list(network.node_names), len(nodes or ())
     alone = np.ones(network.num_nodes, bool)
     alone[network.tail] = alone[network.head] = False
-    if nodes and alone[listed - 1] and _TOTAL.match(names[listed - 1]):
+    if nodes and alone[listed - 1] and TOTAL.match(names[listed - 1]):
         warn(f"{nodes.place(listed - 1)}: {names[listed - 1]!r} was read as a node. If it is a total, remove the row.")
     if listed == len(names):
-        return
+        return []
+    named = []
     suspects = np.flatnonzero(alone)
     matters = (network.supply != 0) | np.isfinite(network.node_capacity)
     for node in suspects[np.argsort(~matters[suspects], kind="stable")][:_MOST_WARNINGS]:
         hint = closest(names[node], names[listed:])
         if nodes and (hint or matters[node]):
             warn(f"{nodes.place(node)}: no arc starts or ends at node {names[node]!r}.{hint}")
+            named += [k for k in range(listed, len(names)) if hint and hint.endswith(f" {names[k]!r}?")]
 
     first: dict[str, int] = {}
     pairs = ((node, first.setdefault(_appearance(name), node)) for node, name in enumerate(names))
@@ -60,6 +64,8 @@ def warn_of_misspelt_nodes(network: Network, arcs: Sheet, nodes: Sheet | None) -
             f"{arcs.place(row)}: {names[node]!a} and {names[twin]!a} are two nodes. "
             "Spell them alike, or list both in the table of nodes."
         )
+        named += [node, twin]
+    return named
 
 
 def _appearance(name: str) -> str:

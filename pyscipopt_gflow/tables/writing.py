@@ -42,7 +42,7 @@ def tables_of(network: Network, path: Path) -> dict[str, Columns]:
         nodes["balance"] = network.balance
     if has_node_capacities(network):
         nodes["capacity"] = blank_if_infinite(network.node_capacity)
-    tables = {"arcs": arcs, "nodes": nodes}
+    tables = {"arcs": arcs, "nodes": nodes | position_columns(network)}
     if network.designs:
         tables["designs"] = field_columns(network.designs, "design", "type", "cost", "min", "max")
     if network.commodities:
@@ -55,6 +55,13 @@ def tables_of(network: Network, path: Path) -> dict[str, Columns]:
         tables["constraints"] = {"constraint": network.constraints.names, **constraint_sides(network)}
         tables["terms"] = term_columns(network)
     return tables
+
+
+def position_columns(network: Network) -> Columns:
+    """``x`` and ``y``, if a node has them."""
+    names = network.node_names if network.positions else ()
+    points = np.array([network.positions.get(name, (np.nan, np.nan)) for name in names])
+    return {} if np.isnan(points).all() else {"x": points[:, 0], "y": points[:, 1]}
 
 
 def constraint_sides(network: Network) -> Columns:

@@ -100,7 +100,7 @@ def test_check_takes_a_flow_from_elsewhere(gflow, tmp_path):
 
 
 def test_a_warning_is_one_plain_line(gflow, tmp_path):
-    folder_of(tmp_path / "net", arcs="tail,head,capacty\na,b,1\n")
+    folder_of(tmp_path / "net", arcs="tail,head,capacty\na,b,1\n", nodes="node,supply\na,1\nb,-1\n")
     status, out, err = gflow("info net --json")
     assert (status, json.loads(out)["capacity"], err.count("\n")) == (0, None, 1)
     assert err.startswith("gflow: warning: ")

@@ -15,7 +15,7 @@ from tests.reference import load_highs, solve_with_highs
 
 
 def charged(seed, nodes, bought):
-    """``bought`` arcs have a design of some kind, and a few others a plain capacity. Half the networks have oddities."""
+    """``bought`` arcs have a design of some kind, and a few others a plain capacity. Half the seeds add oddities."""
     random, network = np.random.default_rng(seed), gf.Network()
     lossy, odd = random.random(2) < 0.5
     demand = random.integers(1, 9, nodes) * (random.random(nodes) < 0.7)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import pyscipopt_gflow as gf
+from pyscipopt_gflow.algorithms.reductions.orientation import Orientation
 from tests.reference import ROOT, solve_with_highs
 
 FOLDER = ROOT / "instances"
@@ -14,7 +15,7 @@ LISTED = dict(re.findall(r"^\| `(\S+)` \|.*\| (\S+)[^|]*\|$", (FOLDER / "README.
 
 @pytest.mark.parametrize("name", sorted(path.name for path in FOLDER.iterdir() if path.name != "README.md"))
 def test_the_readme_has_the_answer(name):
-    status, objective = solve_with_highs(gf.read(FOLDER / name))
+    status, objective = solve_with_highs(Orientation(gf.read(FOLDER / name)).network)
     if LISTED[name] == "infeasible":
         assert status == "infeasible"
     else:

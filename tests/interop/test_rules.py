@@ -53,6 +53,7 @@ def test_graphs_round_trip_even_through_a_file():
 
 
 @pytest.mark.parametrize("length", ["3 km", -1, np.inf, [2, 3]])
+@pytest.mark.filterwarnings("ignore:.*dead end")
 def test_an_unreadable_length_is_an_error_only_if_it_counts(length):
     graph = nx.DiGraph([("a", "b", {"length": length}), ("b", "c", {"length": 4})])
     arcs = nx.to_pandas_edgelist(graph)

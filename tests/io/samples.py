@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import pyscipopt_gflow as gf
 from pyscipopt_gflow.model import reports
@@ -49,6 +50,10 @@ def save(path, content):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(content.encode() if isinstance(content, str) else content)
     return path
+
+
+FRAGMENTS = pytest.mark.filterwarnings("ignore:.*(no node has a demand|is a dead end|multiplies the flow)")
+"""For tests of reading, whose networks are too small or too random to make sense."""
 
 
 def folder_of(path, **tables):

@@ -7,7 +7,9 @@ import pytest
 import pyscipopt_gflow as gf
 from pyscipopt_gflow.io.answers import read_result
 from tests.differential.side_constraints import random_network
-from tests.io.samples import STORED, constrained_network, describe, folder_of, sample_network, save
+from tests.io.samples import FRAGMENTS, STORED, constrained_network, describe, folder_of, sample_network, save
+
+pytestmark = FRAGMENTS
 
 backward_losses = pytest.mark.filterwarnings("ignore:.*running it backwards")
 TABLES = {

@@ -11,8 +11,10 @@ import pyscipopt_gflow as gf
 from pyscipopt_gflow.tables import source
 from pyscipopt_gflow.tables.atomic import atomic_path, replace_files
 from pyscipopt_gflow.tables.csvout import write_csv
-from tests.io.samples import ARCS, DIMACS, LINKS, sample_network, save
+from tests.io.samples import ARCS, DIMACS, FRAGMENTS, LINKS, sample_network, save
 from tests.reference import DATA, needs_data
+
+pytestmark = FRAGMENTS
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs pipes, links and modes")
 
@@ -24,8 +26,8 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs pipes, links a
         (b"hello\n", "no known format"),
         (bytes(range(256)), "not text"),
         (bz2.compress(DIMACS.encode()), "bzip2"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "old or encrypted"),
-        (b"PK\x03\x04...", "not a readable .xlsx"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "without a password"),
+        (b"PK\x03\x04...", "not a readable workbook"),
     ],
     ids=range(6),
 )

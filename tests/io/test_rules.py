@@ -7,7 +7,9 @@ import pytest
 
 import pyscipopt_gflow as gf
 from pyscipopt_gflow.io.answers import read_result
-from tests.io.samples import STORED, describe, folder_of, full_network, ruled_network, ruled_result, save
+from tests.io.samples import FRAGMENTS, STORED, describe, folder_of, full_network, ruled_network, ruled_result, save
+
+pytestmark = FRAGMENTS
 
 LIMITED = "origin,destination,demand,max_length\na,b,1,5\n"
 

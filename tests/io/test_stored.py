@@ -92,3 +92,9 @@ def test_rules(name):
         ("glass", (2,), 1),
     ]
     assert gf.check(network, result).verified == ("feasibility", "cost")
+
+
+@pytest.mark.parametrize(("name", "claim"), [("trips", "optimality"), ("trips_infeasible", "infeasibility")])
+def test_results_with_prices_of_commodities_and_of_their_capacities(name, claim):
+    network = gf.read(STORED / name)
+    assert claim in gf.check(network, read_result(network, STORED / name / "result")).verified

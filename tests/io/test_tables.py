@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 import pyscipopt_gflow as gf
-from tests.io.samples import ARCS, NODES, describe, folder_of, full_network, sample_network, save
+from tests.io.samples import ARCS, FRAGMENTS, NODES, describe, folder_of, full_network, sample_network, save
 from tests.random_networks import awkward_network, commodity_network
 from tests.reference import DATA, needs_data, solve_with_highs
+
+pytestmark = FRAGMENTS
 
 FORMS = {
     "clean": lambda text: text,
@@ -83,7 +85,7 @@ def test_a_semicolon_makes_the_comma_decimal(tmp_path):
         ({"arcs": "tail,haed\na,b\n"}, "Is 'haed' meant to be 'head'"),
         ({"arcs": "u,v,cost\nsource,target,5\na,b,1\n"}, "arcs.csv: there is no column"),
         ({"arcs": "tail,head,cost,Cost\na,b,1,2\n"}, "both cost"),
-        ({"arcs": "tail,head,efficiency (%)\na,b,90\n"}, "percent"),
+        ({"arcs": "tail,head,efficiency (%)\na,b,0.9\n"}, "percent"),
         ({"arcs": "t\n\ntail,head,gain\na,b,1\n\na,b,-1\n"}, "arcs.csv, line 6: .*the gain is -1"),
         ({"arcs": "tail,head,name\na,b,x\nb,c,x\n"}, "line 3: Two arcs"),
         ({"arcs": "tail,head,design\na,b,PUMP\n", "designs": "design\npump\n"}, "line 2.*Did you mean 'pump'"),

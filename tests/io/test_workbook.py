@@ -6,7 +6,9 @@ import openpyxl
 import pytest
 
 import pyscipopt_gflow as gf
-from tests.io.samples import LINKS, describe, full_network, sample_network, save
+from tests.io.samples import FRAGMENTS, LINKS, describe, full_network, sample_network, save
+
+pytestmark = FRAGMENTS
 
 
 def workbook(tmp_path, adjust=None, **sheets):
@@ -83,6 +85,6 @@ def test_written_names_are_text_and_numbers_are_numbers(tmp_path):
 
 def test_a_missing_library_gives_the_command(tmp_path, monkeypatch):
     path = workbook(tmp_path, arcs=[["tail", "head"]])
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    monkeypatch.setitem(sys.modules, "openpyxl.reader.excel", None)
     with pytest.raises(gf.GflowError, match="pip install"):
         gf.read(path)

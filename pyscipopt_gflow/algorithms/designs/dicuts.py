@@ -1,7 +1,7 @@
 """Mixed dicut rows, after Ortega and Wolsey: the arcs that enter a set of nodes must cover its net demand.
 
-Losses inside the set only raise what must enter, so the rows hold with them. An arc that could lower it, by a gain above
-1 or by running backwards, keeps one or both of its ends out of every set, and so does a free node.
+Losses inside the set only raise what must enter, so the rows hold with them. An arc that could lower it, by a gain
+above 1 or by running backwards, keeps one or both of its ends out of every set. Nor does a set hold a free node.
 """
 
 from typing import NamedTuple

@@ -1,6 +1,6 @@
 """Splits arc flows into paths: for people to read, and as columns for the master."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -16,12 +16,22 @@ from .layout import Layout
 Pieces = tuple[Ints, Ints, Floats]
 
 
-def _decompose(tail: Ints, head: Ints, gain: Floats, flow: Floats, nodes: int) -> tuple[Pieces, Pieces]:
-    """Cycles and paths in compressed form, over the positions of these arcs."""
+_ARCS_AT_ONCE = 1 << 18
+
+
+def _decompose(
+    tail: Ints, head: Ints, gain: Floats, flow: Floats, nodes: int, most: int = 2**62
+) -> Iterator[tuple[str, Pieces]]:
+    """Paths, in batches of about ``most`` arcs, and then cycles: in compressed form, over these arcs' positions."""
     start, order = group(tail.astype(np.int32), nodes)
     kernel = Decomposition(start, tail[order].astype(np.int32), head[order].astype(np.int32), gain[order], flow[order])
-    cycles, paths = kernel.cycles(), kernel.paths()
-    return (cycles[0], order[cycles[1]], cycles[2]), (paths[0], order[paths[1]], paths[2])
+    cycles = kernel.cycles()
+    while True:
+        paths = kernel.paths(most)
+        yield "path", (paths[0], order[paths[1]], paths[2])
+        if len(paths[1]) < most:
+            break
+    yield "cycle", (cycles[0], order[cycles[1]], cycles[2])
 
 
 def columns_of(layout: Layout, flow: Floats) -> Columns:
@@ -33,7 +43,8 @@ def columns_of(layout: Layout, flow: Floats) -> Columns:
     if not layout.end_to_end:
         # A path must stop at a terminal, so arcs arrive at a second copy of it, which nothing leaves.
         head = np.where(layout.terminal[head], head + nodes, head)
-    _, (start, arc, amount) = _decompose(tail, head, network.gain[arcs % max(layout.arcs, 1)], flow[arcs], 2 * nodes)
+    gain = network.gain[arcs % max(layout.arcs, 1)]
+    _, (start, arc, amount) = next(_decompose(tail, head, gain, flow[arcs], 2 * nodes))
     columns = Columns(layout, start, arcs[arc], amount)
     return columns.select(_admissible(layout, columns))
 
@@ -61,23 +72,27 @@ def _admissible(layout: Layout, paths: Columns) -> Flags:
     return chosen
 
 
-def paths_of(result: Result) -> tuple[Path, ...]:
-    return tuple(paths_of_layers(result, range(len(result.network.commodities) or 1)))
+def paths_of(result: Result) -> Iterator[Path]:
+    return _stream(result, range(len(result.network.commodities) or 1))
 
 
 def paths_of_layers(result: Result, layers: Iterable[int]) -> list[Path]:
     """The paths and cycles of some commodities, or of the whole flow in a network without them."""
+    return list(_stream(result, layers))
+
+
+def _stream(result: Result, layers: Iterable[int]) -> Iterator[Path]:
     network, shares = result.network, result.shares
     if shares is None:
-        return _paths_in(network, np.arange(network.num_arcs), result.flow, result.backward_flow, None)
-    return [
-        path
-        for layer in layers
-        for path in _paths_in(network, *shares.between(layer, layer + 1)[1:], network.commodity_names[layer])
-    ]
+        yield from _paths_in(network, np.arange(network.num_arcs), result.flow, result.backward_flow, None)
+        return
+    for layer in layers:
+        yield from _paths_in(network, *shares.between(layer, layer + 1)[1:], network.commodity_names[layer])
 
 
-def _paths_in(network: Network, arcs: Ints, flow: Floats, turned: Floats | None, commodity: str | None) -> list[Path]:
+def _paths_in(
+    network: Network, arcs: Ints, flow: Floats, turned: Floats | None, commodity: str | None
+) -> Iterator[Path]:
     """``turned`` is the part of the flow on these arcs that takes them from head to tail."""
     count = len(arcs)
     if turned is not None:
@@ -94,16 +109,15 @@ def _paths_in(network: Network, arcs: Ints, flow: Floats, turned: Floats | None,
     gain = np.where(negative, 1 / gain, gain)
     # The head of an arc with a gain of 0 sees none of its flow, which ends or begins in a spare node.
     spare = np.where(dead & negative, len(nodes), tail), np.where(dead & ~negative, len(nodes) + 1, head)
-    cycles, paths = _decompose(*spare, gain, flow / to_arc_flow, len(nodes) + 2)
+    pieces = _decompose(*spare, gain, flow / to_arc_flow, len(nodes) + 2, _ARCS_AT_ONCE)
     sent, gain = ~(dead & negative), np.where(dead & ~negative, 0.0, gain)
 
     names = np.array([network.node_names[node] for node in nodes.tolist()], object)
-    found = []
-    for kind, (start, arc, amount) in (("path", paths), ("cycle", cycles)):
+    for kind, (start, arc, amount) in pieces:
         for first, last in zip(start[:-1].tolist(), start[1:].tolist(), strict=True):
             used = arc[first:last]
             flows = amount[first:last] * to_arc_flow[used]
-            found.append(
+            yield (
                 Path(
                     kind,
                     (names[tail[used[0]]], *names[head[used]].tolist()),
@@ -115,4 +129,3 @@ def _paths_in(network: Network, arcs: Ints, flow: Floats, turned: Floats | None,
                     commodity=commodity,
                 )
             )
-    return found

@@ -34,7 +34,7 @@ class Orientation:
         self.network = Derived(original, names=[original.node_names, Names("arc", labels)], **columns)
 
     def restore(self, result: Result) -> Result | None:
-        """The result for the original. None if both ways together pass a capacity, as a stopped solve may leave them."""
+        """The result for the original. None if both ways together pass a capacity, as they may after a limit."""
         original, arcs, count = self.original, self._arcs, self.original.num_arcs
         if self.network is original:
             return result
@@ -76,7 +76,7 @@ class Orientation:
 
 
 def _one_way_will_do(network: Network) -> Flags:
-    """Opposite flows can be cancelled. With losses that leaves a surplus, which the sources must be able to take back."""
+    """Opposite flows can be cancelled. With losses that leaves a surplus, which the sources must take back."""
     plain = network.two_way & (network.fixed_cost > 0) & (network.tail != network.head) & (not network.commodities)
     plain &= (network.cost >= 0) & (network.lower == 0) & (network.equal_set < 0) & (network.lower_if_open == 0)
     plain[network.constraints.arc_terms.item] = False

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...model.arrays import Floats
 from ...model.errors import InputError, suggest
+from ...tables.source import warn
 from .refusals import PERIODS, is_later, piecewise, warn_of_strangers
 from .schema import KINDS, WEIGHTINGS
 from .system import Component, System
@@ -71,6 +72,9 @@ def _read_snapshots(path: Path) -> System:
     columns = dict(zip(header, zip(*rows, strict=True), strict=True)) if rows else {}
     labels = list(columns.get("snapshot") or [row[0] for row in rows] or ["now"])
     weightings = {}
+    for heading in columns:
+        if heading not in WEIGHTINGS and (hint := suggest(heading.lower(), WEIGHTINGS)):
+            warn(f"{path}: the column {heading!r} was ignored, as PyPSA ignores it.{hint}")
     for name in WEIGHTINGS:
         heading = name if name in columns else "weightings"
         weightings[name] = _numbers(path, heading, columns.get(heading, ["1"] * len(labels)))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...model.designs import Design
+from ...model.positions import as_point
 from .assets import add_generator, add_loads, add_multiport, add_storage_unit, add_store, warn_of_backward_losses
 from .builder import Builder
 from .grid import add_grid
@@ -27,12 +28,20 @@ def translate(systems: list[System]) -> PypsaNetwork:
         if built_already:
             # PyPSA's objective leaves out the cost of the capacity that stands already.
             builder.designs.append(Design("objective_constant", cost=-built_already, min=1, max=1))
-        network = builder.build()
+        network = builder.build().replace(positions=_positions(first))
     warn_of_backward_losses(systems)
     outputs = {scenario.system.scenario: scenario.outputs for scenario in scenarios}
     return PypsaNetwork(
         network, first.snapshots, scenarios[0].hours, first.weightings["objective"], outputs, built_already
     )
+
+
+def _positions(system: System) -> dict[str, tuple[float, float]]:
+    """Of the buses. PyPSA puts those without coordinates at (0, 0)."""
+    points = {
+        bus.name: as_point((bus.static.get("x"), bus.static.get("y"))) for bus in system.components.get("buses", ())
+    }
+    return {name: point for name, point in points.items() if point and any(point)}
 
 
 def _add_components(scenario: Scenario, first: System) -> None:

@@ -23,9 +23,8 @@ LOST_RAY = "SCIP dropped a node with an unbounded LP, so the model may be unboun
 _MOST_LOST_RAYS = 20
 """No bound prunes such a search, so it would go through every whole point."""
 # Python sees Ctrl-C, and shows progress, only while it runs: hence so many events.
-_EVENTS = (
-    SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.LPEVENT | SCIP_EVENTTYPE.PRESOLVEROUND
-)
+_EVENTS = SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.LPEVENT
+_EVENTS |= SCIP_EVENTTYPE.PRESOLVEROUND | SCIP_EVENTTYPE.DUALBOUNDIMPROVED
 
 
 class Recorder(Eventhdlr, Generic[Copy]):
@@ -64,6 +63,10 @@ class Recorder(Eventhdlr, Generic[Copy]):
     def eventexec(self, event: Event) -> None:
         if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
             self._copy_best()
+        elif event.getType() == SCIP_EVENTTYPE.DUALBOUNDIMPROVED:
+            if self.run.owns_model and self.model.getStage() == SCIP_STAGE.SOLVING and self.model.getNNodes() == 1:
+                self.run.pulse()  # the root's rounds of cuts raise no other event
+            return
         elif self.model.getStage() == SCIP_STAGE.SOLVING and not self.model.inProbing():
             self._follow_rays(event.getType())
         self.run.pulse()
