@@ -37,7 +37,7 @@ class Labels:
         self._ax, self._taken, self._point = ax, np.empty((0, 4)), ax.figure.dpi / 72
 
     def reserve(self, point: Floats, radius: float) -> None:
-        x, y, reach = *self._ax.transData.transform(point), radius * self._point
+        (x, y), reach = self._ax.transData.transform(point), radius * self._point
         self._taken = np.vstack([self._taken, [x - reach, y - reach, x + reach, y + reach]])
 
     def claim(self, text: Any, padding: float) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..interop.subjects import bought_capacity
-from ..model.arrays import Flags, Floats, Ints
+from ..model.arrays import Flags, Floats, Ints, sums
 from ..model.network import Network
 from ..model.result import Result
 from ..verify.constraints import inflow
@@ -140,7 +140,8 @@ def _plain(network: Network, ways: _Ways, crowded: Flags, most: int) -> Sketch:
 
 def _mapped(network: Network, time: Timeline | None, ways: _Ways, crowded: Flags, most: int) -> Sketch | None:
     """Only the arcs between two points of the map, or None if there are few. Places on one point become one spot."""
-    names, sites = list(network.node_names) if time is None else time.places, {}
+    names = list(network.node_names) if time is None else time.places
+    sites: dict[tuple[float, float] | None, int] = {}
     for at in sorted(range(len(names)), key=lambda at: len(names[at])):
         sites.setdefault(network.positions.get(names[at]), at)
     site = np.array([sites[point] if (point := network.positions.get(name)) else -1 for name in names])
@@ -159,9 +160,12 @@ def _mapped(network: Network, time: Timeline | None, ways: _Ways, crowded: Flags
     ends = np.where(turned, [head[shown], tail[shown]], [tail[shown], head[shown]]).T
     pairs, pair = np.unique(ends, axis=0, return_inverse=True)
     parts = np.where(turned, -arrives, flow), np.where(turned, -flow, arrives), ways.full[shown], np.ones(len(flow))
-    sent, delivered, filled, count = (np.bincount(pair.ravel(), part) for part in parts)
+    sent, delivered, filled, count = (sums(pair.ravel(), part.astype(float), len(pairs)) for part in parts)
     full, supply = filled / np.maximum(count, len(time.steps)), np.bincount(of_node + 1, network.supply)[1:]
-    strokes = [Stroke(*pairs[at].tolist(), "", sent[at], delivered[at], full[at]) for at in _largest(sent, most)]
+    strokes = [
+        Stroke(int(pairs[at, 0]), int(pairs[at, 1]), "", sent[at], delivered[at], full[at])
+        for at in _largest(sent, most)
+    ]
     spots = {end: Spot(names[end], _role(supply[end], False)) for s in strokes for end in (s.tail, s.head)}
     return Sketch(spots, strokes, len(pairs), len(time.steps), placed=True)
 

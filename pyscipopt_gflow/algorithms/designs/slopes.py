@@ -54,7 +54,8 @@ class SlopeSearch:
             settled, guess = guess is not None and (self._buys(flow) == self._buys(guess)).all(), flow
             if settled:
                 break
-        self.exchange(flow, control)
+        if guess is not None:
+            self.exchange(guess, control)
 
     def exchange(self, flow: Floats, control: Control) -> None:
         """Improve a feasible flow."""

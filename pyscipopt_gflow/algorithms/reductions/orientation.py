@@ -4,6 +4,8 @@ Where flow both ways never pays, the optimum is the same. The relaxation is far 
 only the arcs that point into its set, and a ring of half-built pipes no longer serves every node on it.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ...model.arrays import Flags, Floats, distinct
@@ -20,11 +22,13 @@ class Orientation:
 
     def __init__(self, original: Network, wanted: bool = True) -> None:
         self.original = self.network = original
-        wanted = wanted and distinct(original.two_way).any() and distinct(original.fixed_cost).any()
+        wanted = wanted and bool(distinct(original.two_way).any() and distinct(original.fixed_cost).any())
         self._arcs = arcs = np.flatnonzero(_one_way_will_do(original)) if wanted else np.empty(0, np.intp)
         if not len(arcs):
             return
-        columns = {name: np.append(getattr(original, name), getattr(original, name)[arcs]) for name in ARC_TYPES}
+        columns: dict[str, Any] = {
+            name: np.append(getattr(original, name), getattr(original, name)[arcs]) for name in ARC_TYPES
+        }
         columns["tail"][original.num_arcs :], columns["head"][original.num_arcs :] = (
             original.head[arcs],
             original.tail[arcs],
