@@ -148,9 +148,10 @@ def test_a_front_beside_a_penalty_starts_at_the_cheapest_plan():
     assert front.points[:2] == pytest.approx(np.array([[27, 27], [30, 24]]))
 
 
-@pytest.mark.parametrize("flows", [1e-5, 1e-3, 1e7])
-def test_a_cardinality_constraint_in_any_units(flows):
+@pytest.mark.parametrize(("flows", "seed"), [*((1e-5, seed) for seed in range(8)), (1e-3, 0), (1e7, 0)])
+def test_a_cardinality_constraint_in_any_units(flows, seed):
     (stated, network), model = district_heat(flows), quiet_model()
+    model.setParams({"randomization/permutationseed": seed, "randomization/permutevars": seed > 0})
     flow = gf.attach(model, network, method="compact")
     model.addConsCardinality([flow.arc(stated.arc_index(f"heat_pump@{hour:02}")) for hour in range(0, 24, 4)], 3)
     assert flow.optimize().objective == pytest.approx(9280.9218)

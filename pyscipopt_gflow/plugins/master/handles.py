@@ -11,6 +11,9 @@ from ..safety.objective import NetworkCost
 _LEAST_COST = 1e-7
 """The user's variable carries the cost, as if nothing were scaled, unless it is so small that SCIP might drop it."""
 
+_TINY_UNITS = 1e4
+"""From this factor on, the whole range of a user's variable may be a few hundred times SCIP's feasibility tolerance."""
+
 
 class Handles:
     """``unit_cost`` is what a unit of one of our variables typically costs."""
@@ -49,6 +52,9 @@ class Handles:
         self._model.markDoNotMultaggrVar(ours)
         if factor < 1 and factor * self._unit_cost < 1e-5:  # in the user's units, reduced costs near SCIP's tolerance
             self._model.setParam("numerics/dualfeastol", min(self._model.getParam("numerics/dualfeastol"), 1e-10))
+        if factor >= _TINY_UNITS:  # a cut on theirs is valid within the tolerance, which is a large step of ours
+            for separator in ("aggregation", "cmir", "flowcover", "knapsackcover"):
+                self._model.setParam(f"separating/{separator}/freq", -1)
 
     def require_intact(self) -> None:
         """Paths, cuts and sizes all rest on the network's bounds."""

@@ -64,12 +64,18 @@ class Recorder(Eventhdlr, Generic[Copy]):
         if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
             self._copy_best()
         elif event.getType() == SCIP_EVENTTYPE.DUALBOUNDIMPROVED:
-            if self.run.owns_model and self.model.getStage() == SCIP_STAGE.SOLVING and self.model.getNNodes() == 1:
-                self.run.pulse()  # the root's rounds of cuts raise no other event
+            if self.run.owns_model and self._is_within_root():
+                self.run.pulse()
             return
         elif self.model.getStage() == SCIP_STAGE.SOLVING and not self.model.inProbing():
             self._follow_rays(event.getType())
         self.run.pulse()
+
+    def _is_within_root(self) -> bool:
+        """Its rounds of cuts raise no other event. While SCIP leaves it, the tree is empty and its bound is void."""
+        model = self.model
+        at_root = model.getStage() == SCIP_STAGE.SOLVING and model.getNNodes() == 1
+        return at_root and model.isLT(model.getDualbound(), model.getPrimalbound())
 
     def _follow_rays(self, kind: int) -> None:
         if kind & SCIP_EVENTTYPE.LPEVENT and self.model.getLPSolstat() == SCIP_LPSOLSTAT.UNBOUNDEDRAY:
