@@ -74,6 +74,8 @@ CO2 = "name,sense,constant\nco2,<=,9"
         ({"generators__p_max_pu": ",solar\n0,1"}, "1 rows for 2 snapshots"),
         ({"generators__p_max_pu": ",solar\n0,1\n1,"}, "p_max_pu is nan in snapshot 1"),
         ({"generators__p_max_pu": ",sollar\n0,1\n1,1"}, "Did you mean 'solar'"),
+        ({"links": ""}, "links.csv is empty"),
+        ({"links": "p_nom,name,bus0,bus1\n5,k,NA,007"}, "names from the first column, 'p_nom'"),
         ({"buses": "name;x\nNA;1"}, "not separated by commas"),
         ({"snapshots": ",period,timestep\n0,2030,0"}, "investment periods"),
         ({"scenarios": "scenario,weight\ndry,1"}, "scenarios"),

@@ -84,6 +84,10 @@ def _read_snapshots(path: Path) -> System:
 def read_components(path: Path, steps: int) -> dict[str, Component]:
     """As in PyPSA, an empty column takes the default, but an empty cell among texts is empty text."""
     header, rows = _read_csv(path)
+    if path.is_file() and not header:
+        raise InputError(f"{path} is empty. Export the folder again, or remove the file.")
+    if "name" in header[1:] and header[0] not in ("", "name"):
+        raise InputError(f"{path}: PyPSA takes the names from the first column, {header[0]!r}. Move 'name' there.")
     filled = [any(cells) for cells in zip(*rows, strict=True)][1:]
     components: dict[str, Component] = {}
     for name, *cells in rows:
