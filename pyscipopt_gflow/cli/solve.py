@@ -1,6 +1,7 @@
 """Solve a network."""
 
 import argparse
+from contextlib import nullcontext
 from pathlib import Path
 
 from ..io import write_result
@@ -17,6 +18,10 @@ from ..solving.choice import CANCELING
 from ..tables.atomic import as_path, replace_files, require_writable
 from .arguments import add_network_arguments, not_negative, read_network
 from .progress import live_progress
+from .replacing import with_backup
+from .streams import complain
+
+_LIKE_A_FILE = (".csv", ".docx", ".json", ".ods", ".pdf", ".png", ".svg", ".txt", ".xls")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -66,7 +71,8 @@ def run(args: argparse.Namespace) -> int:
         return 1
     try:
         for target in targets:
-            with live_progress(f"writing {target}"):
+            is_workbook = target not in folders and target.suffix.lower() == ".xlsx"
+            with with_backup(target) if is_workbook else nullcontext(), live_progress(f"writing {target}"):
                 if target in folders:
                     write_result(result, target, paths=not args.no_paths)
                     _write_pypsa_tables(network, result, target / "pypsa")
@@ -81,6 +87,8 @@ def _require_vacant(target: Path, source: Path) -> None:
     if not is_report(target):
         refuse_occupied(target)
         require_writable(target, is_folder=True)
+        if target.suffix.lower() in _LIKE_A_FILE and not target.exists():
+            complain(f"{target} will be a folder of tables. For one file, end the name in .xlsx or .html.")
     elif target.exists() and source.exists() and target.samefile(source):
         raise InputError(f"{target} is the input itself. Give the report another name.")
     else:

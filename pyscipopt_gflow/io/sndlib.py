@@ -79,14 +79,15 @@ def _link(words: Words, network: Network) -> list[str]:
     one, other = _ends(words, network, "a link")
     installed, its_cost, cost, setup = words.numbers("a link", 4).tolist()
     words.expect("(", "a link")
-    modules = []
+    modules: dict[float, float] = {}
     while words.peek() != ")":
-        modules.append(words.numbers("a link's modules", 2).tolist())
+        size, price = words.numbers("a link's modules", 2).tolist()
+        modules[size] = min(price, modules.get(size, price))
     words.take("a link")
     with words.locating(first):
         if installed or not modules:
             network.add_arc(one, other, name, cost=cost, capacity=installed, two_way=True)
-        for size, price in modules:
+        for size, price in modules.items():
             module = f"{name}.{size:g}"
             network.add_design(module, "integer", cost=price)
             network.add_arc(one, other, module, cost=cost, design=module, per_unit=size, two_way=True)

@@ -69,6 +69,8 @@ def _text(value: Any, number_format: str = "") -> str:
         return str(value).replace("\0", "").replace(FAULT, "")
     if "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
         return f"{Decimal(repr(value)).scaleb(2):f}%{STORED_NUMBER}"
+    if re.search(r'" ?% ?"|\\%', number_format):  # the sign is only drawn beside the number
+        return f"{Decimal(repr(value)):f}%{STORED_NUMBER}"
     if value % 1 == 0 and abs(value) < 1e16:
         return str(int(value)).zfill(len(number_format) if re.fullmatch("00+", number_format) else 0)  # 7 as 007
     return number_text(value) + STORED_NUMBER
@@ -149,8 +151,9 @@ def _ods_text(cell: ElementTree.Element, row: int, column: int) -> str:
     if cell.get(_CALC_TYPE) == "error":
         return _error(row, column, shown)
     if kind in ("float", "currency", "percentage"):
+        drawn = '"%"' * shown.endswith("%")
         zeros = "0" * len(shown) if re.fullmatch("0[0-9]+", shown) else ""
-        return _text(float(cell.attrib[f"{_OFFICE}value"]), "%" if kind == "percentage" else zeros)
+        return _text(float(cell.attrib[f"{_OFFICE}value"]), "%" if kind == "percentage" else drawn or zeros)
     if kind == "date":
         return cell.attrib[f"{_OFFICE}date-value"].replace("T", " ").removesuffix(" 00:00:00")
     if kind is None and f"{_TABLE}formula" in cell.attrib and cell.find(f"{_TEXT}p") is None:

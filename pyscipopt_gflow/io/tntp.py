@@ -31,6 +31,7 @@ def read_tntp(source: Source) -> Network:
     columns = words.words.index(";") if ";" in words.words else 0
     if links and columns < 5:
         raise words.error("a link needs its tail, head, capacity, length and free-flow time, and then a semicolon.")
+    _require_usual_order(roads)
     tables = []
     for _ in range(min(links, len(words.words) + 1)):
         tail, head, numbers = words.table("the links", 1, 5, nodes)
@@ -49,6 +50,16 @@ def read_tntp(source: Source) -> Network:
     labels = [f"{origin} -> {destination}" for origin, destination in zip(origins, destinations, strict=True)]
     network.add_commodities(origins, ends, demands, names=labels)
     return network.replace(positions=_positions(roads.path, closed))
+
+
+def _require_usual_order(roads: Source) -> None:
+    """The columns go by position, and the line that names them is only a comment."""
+    for line in re.findall(r"^[ \t]*~.*", roads.head().lower(), re.MULTILINE):
+        places = [line.find(word) for word in ("init", "term", "capacity", "length", "free")]
+        if min(places) >= 0 and places != sorted(places):
+            raise InputError(
+                f"{roads.path}: put the columns in TNTP's order: init, term, capacity, length, free flow time."
+            )
 
 
 def _positions(path: Path, closed: int) -> dict[str, tuple[float, float]]:
@@ -82,8 +93,8 @@ def _trips(source: Source, zones: int) -> tuple[list[int], list[int], list[float
     trips: dict[tuple[int, int], float] = {}
 
     def zone(what: str) -> int:
-        if not (number := words.count(what, zones)):
-            raise words.error(f"{what} is 0. Zones count from 1.", words.at - 1)
+        if not 1 <= (number := words.count(what)) <= zones:
+            raise words.error(f"{what} is {number}. Zones count from 1 to {zones:,}.", words.at - 1)
         return number
 
     while words.peek():

@@ -127,7 +127,7 @@ def matrix_trips(matrix: Any, zones: Any, nodes: Names) -> tuple[list[Any], list
         sides = (list(nodes if zones is None else zones),) * 2
     if not hasattr(matrix, "tocoo"):
         try:
-            matrix = np.asarray(matrix, np.float64)
+            matrix = np.asarray(matrix.filled(0) if np.ma.isMaskedArray(matrix) else matrix, np.float64)
         except (TypeError, ValueError):
             raise InputError("The matrix must hold numbers, with a row for each origin.") from None
     if matrix.shape != tuple(map(len, sides)):

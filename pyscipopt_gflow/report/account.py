@@ -1,5 +1,6 @@
 """What a solution costs, carries and loses, and what holds it back: the tables that every form of report shows."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,7 @@ class Account:
         self._fixed[result.opened] = network.fixed_cost[result.opened]
         self._capacity = bought_capacity(result)
         self._capacity[np.setdiff1d(np.flatnonzero(network.switched), result.opened)] = 0.0
+        self._limit = np.where(flow < 0, -network.lower, self._capacity)  # in the direction of the flow
         self._loss = np.maximum(flow, 0) * np.maximum(1 - network.gain, 0)
         self._levels = np.array([result.designs[design.name] for design in network.designs])
 
@@ -95,7 +97,7 @@ class Account:
         table |= {"flow": result.flow, "arrives": result.flow * network.gain, "loss": self._loss}
         if result.backward_flow is not None:
             table["of the flow, from head to tail"] = result.backward_flow
-        table |= {"capacity": blank_if_infinite(self._capacity), "use": _use(result.flow, self._capacity)}
+        table |= {"capacity": blank_if_infinite(self._capacity), "use": _use(np.abs(result.flow), self._limit)}
         table |= {"unit cost": network.cost, **({"fixed cost": self._fixed} if network.fixed_cost.any() else {})}
         table["cost"] = network.cost * result.flow + self._fixed
         return table | _price(result.capacity_prices, "capacity price")
@@ -113,11 +115,11 @@ class Account:
         """The lines with the largest flows, or losses. A storage's levels are no flow, but what they lose counts."""
         network, flow = self._network, self._result.flow
         moving = flow if self.time is None else flow * ~holds_a_level(network, self.time)
-        sent, loss, capacity = map(self._by_line, (moving, self._loss, self._capacity))
-        lines = _largest(loss if by_loss else np.abs(sent), most)
+        sent, loss, limit = map(self._by_line, (moving, self._loss, self._limit))
+        lines = _largest(loss if by_loss else np.maximum(np.abs(sent), loss * (most is None)), most)
         cost = self._by_line(network.cost * flow + self._fixed)[lines]
         table = {"arc": self._line_names(lines), "flow": sent[lines], "loss": loss[lines]}
-        return table | {"use": _use(self._by_line(flow)[lines], capacity[lines]), "cost": cost}
+        return table | {"use": _use(self._by_line(np.abs(flow))[lines], limit[lines]), "cost": cost}
 
     def bottlenecks(self, most: int | None = None) -> Columns:
         """Limits that are data, not decisions, with what one more unit of each would save, in every step."""
@@ -134,10 +136,24 @@ class Account:
                 names = network.node_names if self.time is None else self.time.places
                 worth = prices if self.time is None else sums(self.time.place, prices, len(names))
                 rows += [(kind, names[at], float(worth[at])) for at in _largest(worth, most).tolist()]
-        rows.sort(key=lambda row: -row[2])
-        return _columns(
-            [(f"{kind} {name}", worth) for kind, name, worth in rows[:most]], "limit", "one more unit saves up to"
-        )
+        rows = sorted(rows + self._binding_constraints(), key=lambda row: -row[2])
+        # Prices hold the whole decisions fixed. With other decisions, one more unit could save far more.
+        whole = network.switched.any() or network.integer.any() or any(d.type != "continuous" for d in network.designs)
+        header = "one more unit saves, as built" if whole else "one more unit saves up to"
+        return _columns([(f"{kind} {name}", worth) for kind, name, worth in rows[:most]], "limit", header)
+
+    def _binding_constraints(self) -> list[tuple[str, str, float]]:
+        """The inequalities with a price. Over time, those that differ only after an ``@`` are summed."""
+        rows, prices = self._network.constraints, self._result.constraint_prices
+        if prices is None:
+            return []
+        worth: defaultdict[tuple[str, str], float] = defaultdict(float)
+        activity = self._result.constraint_activities
+        for at in _largest(np.abs(prices) * (rows.min < rows.max), None).tolist():
+            side = "max of" if rows.max[at] - activity[at] < activity[at] - rows.min[at] else "lower min of"
+            name = rows.names[at] if self.time is None else rows.names[at].partition("@")[0]
+            worth[side, name] += abs(float(prices[at]))
+        return [(*key, value) for key, value in worth.items() if value > 1e-9]
 
     def _by_line(self, values: Floats) -> Floats:
         return values if self.time is None else sums(self.time.series, values, len(self.time.series_names))

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from ..model.names import printable
 from ..model.result import Result
+from ..tables.backups import back_up_file
 from ..tables.source import warn
 from ..tables.xlsxout import MAX_ROWS, UNFIT, write_sheets
 from .account import SHARES, Account, diagnosis, height, summary
@@ -23,7 +24,9 @@ def write_workbook(result: Result, path: Path) -> None:
             warn(f"{path}: the {title} are left out, as a sheet holds {MAX_ROWS - 1:,} rows. A folder would hold them.")
         elif height(table):
             sheets[f"plan {title}"] = {header: list(map(_fit, values)) for header, values in table.items()}
-    write_sheets(path, sheets, _OURS.__contains__, dict.fromkeys(SHARES, "0%"))
+    if path.is_file() and path.stat().st_size:
+        back_up_file(path)  # people write notes into a report's own sheets
+    write_sheets(path, sheets, lambda title: title.lower() in _OURS, dict.fromkeys(SHARES, "0%"))
 
 
 def _fit(value: object) -> object:

@@ -59,6 +59,17 @@ def header_key(header: str) -> str:
     ).casefold()
 
 
+def unit_of(header: str) -> str:
+    """What stands in brackets at its end."""
+    found = re.search(r"[(\[]([^(\[]*)[)\]]\s*$", header[:200])
+    return found[1].strip() if found else ""
+
+
+SHARE = re.compile(
+    r"|-|1|0 ?(-|to) ?1|(in )?(%|per ?cent)( of .*)?|share|fraction|ratio|p\.?u\.?|per unit", re.IGNORECASE
+)
+"""The units that a share may have."""
+
 TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt)\b", re.IGNORECASE)
 """How a row of totals begins."""
 

@@ -12,6 +12,7 @@ from ..model.arrays import Flags, distinct
 from ..model.columns import EXACT
 from ..model.network import Network
 from .headers import TOTAL
+from .sheet import Sheet
 from .source import warn
 from .spelling import closest
 
@@ -47,8 +48,8 @@ def warn_of_implausible(network: Network, origin: Origin, doubted: Sequence[int]
     elif has_terminals:
         _warn_of_nodes(network, origin, doubted)
     gain = distinct(network.gain)
-    if 10 <= gain.max(initial=0) <= 100:
-        arc = int(np.argmax(gain >= 10))
+    if gain.max(initial=0) <= 600 and (like_percent := (gain >= 10) & (gain <= 100)).any():  # a heat pump has 300%
+        arc = int(np.argmax(like_percent))
         warn(
             f"{origin.place('arc', arc)}: a gain of {gain[arc]:g} multiplies the flow by that much. For an efficiency "
             f"of {gain[arc]:g}%, write {gain[arc] / 100:g} or {gain[arc]:g}%."
@@ -57,6 +58,19 @@ def warn_of_implausible(network: Network, origin: Origin, doubted: Sequence[int]
     used = last > 0 and ((network.design == last).any() or last in network.constraints.design_terms.item)
     if last > 0 and not used and TOTAL.match(name := network.designs[last].name):
         warn(f"{origin.place('design', last)}: {name!r} was read as a design. If it is a total, remove the row.")
+
+
+def warn_of_mixed_units(flows: Sequence[tuple[Sheet, str]]) -> None:
+    """For the columns that count flow. Only units that differ in a prefix are doubted, since MW may go with MWh."""
+    first: dict[str, tuple[str, str]] = {}
+    for sheet, name in flows:
+        if unit := sheet.unit(name):
+            other, its_unit = first.setdefault(re.sub("^[kKMGT](?=[A-Za-z])", "", unit).casefold(), (name, unit))
+            if its_unit.casefold() != unit.casefold():
+                warn(
+                    f"{sheet.name}: {name} is in {unit!r}, but {other} in {its_unit!r}. Convert one of them."
+                )
+                return
 
 
 def _asks_for_flow(network: Network) -> bool:

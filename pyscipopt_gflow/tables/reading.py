@@ -13,7 +13,7 @@ from ..model.designs import Design
 from ..model.errors import InputError, ItemError
 from ..model.network import Network
 from ..model.rules import LARGEST
-from .plausibility import Origin, warn_of_implausible
+from .plausibility import Origin, warn_of_implausible, warn_of_mixed_units
 from .references import positions_among, positions_of
 from .sheet import Sheet
 from .side_constraints import add_constraints
@@ -21,6 +21,7 @@ from .source import located, warn
 from .spelling import warn_of_misspelt_nodes
 
 LENGTHS_IGNORED = "All lengths were ignored, which is harmless while no commodity has a max_length."
+_FLOWS = (("arcs", "capacity"), ("arcs", "lower"), ("nodes", "supply"), ("nodes", "demand"), ("commodities", "demand"))
 
 
 def network_from_tables(sheets: Mapping[str, Sheet], complete: bool = True) -> Network:
@@ -37,6 +38,7 @@ def network_from_tables(sheets: Mapping[str, Sheet], complete: bool = True) -> N
         _add_commodities(network, sheets["commodities"])
     add_constraints(network, sheets.get("constraints"), sheets.get("terms"))
     nodes = sheets.get("nodes")
+    warn_of_mixed_units([(sheets[table], name) for table, name in _FLOWS if table in sheets])
     doubted = warn_of_misspelt_nodes(network, sheets["arcs"], nodes)
 
     def place(kind: str, row: int) -> str:

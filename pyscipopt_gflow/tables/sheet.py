@@ -12,7 +12,7 @@ import numpy as np
 from ..model.arrays import Flags, Floats
 from ..model.errors import InputError, suggest
 from .csvout import unescape
-from .headers import TOTAL, Layout, header_key
+from .headers import SHARE, TOTAL, Layout, header_key, unit_of
 from .numerals import CURRENCY, marks_that_fit, parse_number
 from .source import shorten, warn
 from .truths import TRUTH_REMEDY, parse_truth
@@ -45,6 +45,7 @@ class Sheet:
         self._place, self._layout, self._delimiter = place, layout, delimiter
         self._lines = array("q")
         self._header = [cell.strip() for cell in header[1]]
+        self._stated_header = list(self._header)  # without the units from the row below
         self._short_lines: list[int] = []
         self._header_line = header[0]
         columns: list[list[str]] = [[] for _ in self._header]
@@ -102,6 +103,10 @@ class Sheet:
                 raise InputError(f"{self.place(cells.index(cell))}: {name} is {shorten(cell)}. {TRUTH_REMEDY}")
         return np.array([values[cell] for cell in cells], dtype=np.bool_)
 
+    def unit(self, name: str) -> str:
+        """As the header or the row below it gives it, or else empty."""
+        return self._units.get(name, "")
+
     def has_two_names(self, name: str) -> bool:
         return name in self._rivals
 
@@ -134,6 +139,10 @@ class Sheet:
         """Bare numbers under a header that says percent. They are if they are too large for a share."""
         if not (values > {"gain": 10, "loss": 1}.get(name, np.inf)).any():
             raise InputError(self._percent[name])
+        for row in np.flatnonzero((values > 0) & (values <= 1) & (name == "gain"))[:1]:
+            warn(
+                f"{self.place(row)}: gain is {values[row]:g}%, as its header says. Is it a share?"
+            )
         return values / 100
 
     def _at_line(self, line: int) -> str:
@@ -145,8 +154,9 @@ class Sheet:
         for line, cells in rows:
             if (
                 len(cells) != width
+                or not self._lines
                 or not cells[0].strip()
-                or cells[0] == self._header[0]
+                or cells[0] == self._stated_header[0]
                 or (width > 1 and not cells[1])
             ):
                 cells = self._mend(line, cells)
@@ -157,9 +167,13 @@ class Sheet:
     def _mend(self, line: int, cells: list[str]) -> list[str]:
         width = len(self._header)
         stripped = [cell.strip() for cell in cells]
-        if not any(stripped) or (len(cells) < width and stripped[0].startswith("#") and self._delimiter != WORKSHEET):
+        if not any(stripped):
             return []
-        if stripped == self._header and self._has_number_header:
+        if len(cells) < width and stripped[0].startswith("#") and self._delimiter != WORKSHEET:
+            if re.match(r"#\d+$", stripped[0]) and len(cells) > 1:
+                warn(f"{self._at_line(line)}: the row was skipped as a comment. If it is data, give it all its cells.")
+            return []
+        if stripped == self._stated_header and self._has_number_header:
             return []  # files that were joined repeat their header
         if self._is_note(line, stripped) or self._is_units(stripped) or self._is_total(line, stripped):
             return []
@@ -182,13 +196,14 @@ class Sheet:
 
     def _is_units(self, cells: list[str]) -> bool:
         """A row right below the header, with no names and no numbers. Its cells join the header."""
-        keys, numbers = self._cells_under(self._layout.required, cells), self._cells_under(self._layout.numbers, cells)
+        layout = self._layout
+        keys, numbers = self._cells_under(layout.required, cells), self._cells_under(layout.numbers + layout.loose, cells)
         unnamed = all(cell.strip("[]()").lower() in ("", "-", "unit", "units") for cell in keys)
         if self._lines or not unnamed or not any(numbers) or any(map(marks_that_fit, numbers)):
             return False
         for at, unit in enumerate(cells[: len(self._header)]):
-            if self._header[at] and _PERCENT.search(unit) and not self._header[at].endswith((")", "]")):
-                self._header[at] += " (%)"
+            if self._header[at] and unit and not self._header[at].endswith((")", "]")):
+                self._header[at] += f" ({re.sub(r'[][()]', '', unit)[:40]})"
         return True
 
     def _is_total(self, line: int, cells: list[str]) -> bool:
@@ -218,6 +233,7 @@ class Sheet:
         self._faults: dict[str, str] = {}
         self._percent: dict[str, str] = {}
         self._rivals: dict[str, str] = {}
+        self._units: dict[str, str] = {}
         for position, (header, cells) in enumerate(zip(self._header, columns, strict=True)):
             name = layout.column_of(header)
             if name and header_key(name) != header_key(header) and header_key(name) in spelt_out:
@@ -227,17 +243,22 @@ class Sheet:
                 "name",
             }:
                 self._rivals[name] = cells
+            elif name == "loss" and not SHARE.fullmatch(unit_of(header)):
+                warn(
+                    f"{place}: the column {shorten(header)} was ignored. Give each loss as a share, such as 0.02 or 2%."
+                )
             elif name in headers:
                 self._refuse(
                     name, f"{place}: the columns {headers[name]!r} and {header!r} are both {name}. Remove one."
                 )
             elif name:
-                headers[name], named[name] = header, cells
+                headers[name], named[name], self._units[name] = header, cells, unit_of(header)
                 if FAULT in cells and self._delimiter == WORKSHEET:
                     self._refuse(name, f"{self._place}, {cells.split(FAULT)[1]}")
                 if name in (*layout.numbers, "loss") and _PERCENT.search(header) and "%" not in cells:
                     self._percent[name] = (
-                        f"{place}: {shorten(header)} may be in percent. Name it {name}, and write 0.9 or 90%."
+                        f"{place}: {shorten(header)} may be in percent, or not. If it is, put % into each cell. "
+                        f"If not, name the column {name}."
                     )
             elif position == 0 and header in ("", "Unnamed: 0"):
                 continue  # the row numbers that pandas and R save

@@ -53,7 +53,10 @@ def warn_of_misspelt_nodes(network: Network, arcs: Sheet, nodes: Sheet | None) -
     for node in suspects[np.argsort(~matters[suspects], kind="stable")][:_MOST_WARNINGS]:
         hint = closest(names[node], names[listed:])
         if nodes and (hint or matters[node]):
-            warn(f"{nodes.place(node)}: no arc starts or ends at node {names[node]!r}.{hint}")
+            alike = " They look alike, but their accents are stored differently." * (
+                plain_form(repr(names[node])) in plain_form(hint)
+            )
+            warn(f"{nodes.place(node)}: no arc starts or ends at node {names[node]!r}.{hint}{alike}")
             named += [k for k in range(listed, len(names)) if hint and hint.endswith(f" {names[k]!r}?")]
 
     first: dict[str, int] = {}

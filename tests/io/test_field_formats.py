@@ -131,3 +131,9 @@ def test_polska():
     with pytest.warns(gf.GflowWarning, match="left out"):
         network = gf.read(DATA / "routing" / "polska.txt")
     assert (network.num_nodes, len(network.designs), len(network.commodities)) == (12, 36, 66)
+
+
+def test_tntp_columns_in_another_order_are_refused(tmp_path):
+    heading = "<END OF METADATA>\n~ init_node term_node capacity free_flow_time length ;"
+    with pytest.raises(gf.InputError, match="TNTP's order"):
+        gf.read(roads(tmp_path, net=ROADS.replace("<END OF METADATA>", heading)))

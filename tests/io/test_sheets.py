@@ -33,11 +33,12 @@ def optimum(path):
         {"arcs": ARCS.replace("gain", "loss").replace("0.8", "20%").replace("3,1,", "3,,")},
         {"arcs": ARCS.replace("gain", "Efficiency (%)").replace("0.8", "80").replace("3,1,", "3,100,")},
         {"arcs": ARCS.replace("\n", "\n,,,EUR/ML,%,ML\n", 1).replace("0.8", "80").replace("3,1,", "3,100,")},
+        {"arcs": ARCS.replace("\n", "\n-,-,-,[EUR],[-],[MW]\n", 1), "nodes": NODES.replace("ly", "ly (MWh)")},
         {"arcs": ARCS + "\nFigures from the last survey\n* rounded,,,,,\n", "nodes": NODES + "Source: a survey\n"},
         {"nodes": "id,name,supply\nlake,Lake Eyre,100\ntown,Marree,-40\n"},
         {"nodes": "id,name,supply\n1,lake,100\n2,town,-40\n"},
     ],
-    ids=["dollars", "euros", "loss", "percent", "units", "footnotes", "by id", "by name"],
+    ids=["dollars", "euros", "loss", "percent", "units", "dashes", "footnotes", "by id", "by name"],
 )
 def test_what_is_read_in_silence(tmp_path, tables):
     assert optimum(folder_of(tmp_path, **{"arcs": ARCS, "nodes": NODES} | tables)) == pytest.approx(78)
@@ -53,6 +54,12 @@ def test_what_is_read_in_silence(tmp_path, tables):
         ({"nodes": NODES.replace("-40", "40")}, "nodes.csv: no node has a demand"),
         ({"farms": "node,demand\ntown,5\n"}, "farms.csv was ignored, though it has a column demand"),
         ({"designs": "design,cost\npump,3\nTotal,3\n"}, "line 3: 'Total' was read as a design"),
+        ({"arcs": ARCS.replace("0.8", "80").replace("3,1,", "3,300,")}, "line 2: a gain of 80"),
+        ({"arcs": ARCS.replace("gain", "gain (%)").replace("3,1,", "3,100,")}, "line 2: gain is 0.8%"),
+        ({"arcs": ARCS.replace("gain", "Loss (MW)")}, r"'Loss \(MW\)' was ignored"),
+        ({"arcs": ARCS.replace("gain", "loss").replace("\n", "\n,,,,%/km,\n", 1)}, r"'loss \(%/km\)' was ignored"),
+        ({"arcs": ARCS + "#3,lake,town,1\n"}, "line 4: the row was skipped as a comment"),
+        ({"arcs": ARCS.replace("capacity", "cap (MW)"), "nodes": NODES.replace("ly", "ly [kW]")}, "'kW', but capacity"),
         ({"arcs": ARCS + "Total,,,4,,30\n"}, "line 4: the row 'Total' was skipped"),
     ],
 )
@@ -80,6 +87,17 @@ def test_one_table_settles_the_decimal_mark_of_another(tmp_path):
 def test_what_is_refused(tmp_path, arcs, message):
     with pytest.raises(gf.InputError, match=message):
         gf.read(folder_of(tmp_path, arcs=arcs, nodes=NODES))
+
+
+@pytest.mark.parametrize(("value", "shown"), [(0.005, "0.0%"), (0.5, '0.0"%"'), (0.5, r"0.0\%")])
+def test_a_percentage_is_read_as_it_is_shown(tmp_path, value, shown):
+    book = openpyxl.Workbook()
+    for row in (["tail", "head", "lower", "loss"], ["a", "b", 1, value]):
+        book.active.append(row)
+    book.active.title, book.active["D2"].number_format = "arcs", shown
+    book.create_sheet("notes")
+    book.save(tmp_path / "net.xlsx")
+    assert gf.read(tmp_path / "net.xlsx").gain.tolist() == [0.995]
 
 
 def test_frames_and_graphs_get_the_same_doubts():

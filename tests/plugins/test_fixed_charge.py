@@ -121,3 +121,40 @@ def test_a_relaxed_model_gets_no_rows(town):
 def test_public_instances_need_few_nodes(name, optimum):
     result = gf.solve(gf.read(DATA / "fixed_charge" / name))
     assert result.objective == pytest.approx(optimum) and result.statistics["nodes"] < 300
+
+
+def test_a_dive_keeps_the_binary_of_a_gate_within_its_bounds():
+    """The root fixes the binary at 1 and drops its rows. SCIP's diver then set it to 0, and called 33.5 optimal."""
+    network = gf.Network()
+    for node, supply in enumerate([60, 7, 0, -8, 0, 0, -3, 0]):
+        network.add_node(f"n{node}", supply, balance="at_most" if node in (0, 1, 2, 5) else "exact")
+    for name, kind, cost in [("d0", "binary", 23), ("d1", "integer", 5), ("d2", "integer", 15), ("d3", "integer", 5)]:
+        network.add_design(name, kind, cost=cost, **({"max": 3} if name == "d2" else {}))
+    network.add_design("d4", "binary", cost=15)
+    arcs = [  # tail, head, cost, gain, two-way, capacity, and a fixed cost or a design with its size
+        (0, 1, 5, 0.9, True, 0, ("d0", 3.5)),
+        (0, 2, 0, 0.5, True, 23, 44),
+        (2, 3, 0, 0.99, False, 100, 59),
+        (2, 4, 5, 0.9, True, 1, ("d0", 3.5)),
+        (4, 5, 0, 0.99, False, 26, 38),
+        (2, 6, 0, 0.99, True, 4, ("d1", 2)),
+        (4, 7, 2, 0.5, True, np.inf, 8),
+        (1, 0, 0.5, 0.9, False, 1, ("d0", 2)),
+        (3, 4, 5, 0.99, True, 20, 0),
+        (1, 3, 2, 1, True, 0, ("d1", 3.5)),
+        (1, 6, 0, 1, True, 4, ("d1", 10)),
+        (4, 7, 0, 0.99, False, 0, ("d3", 2)),
+    ]
+    for k, (tail, head, cost, gain, two_way, capacity, bought) in enumerate(arcs):
+        more = {"design": bought[0], "per_unit": bought[1]} if isinstance(bought, tuple) else {"fixed_cost": bought}
+        network.add_arc(
+            f"n{tail}", f"n{head}", f"a{k}", cost=cost, gain=gain, two_way=two_way, capacity=capacity, **more
+        )
+    network.add_constraint("least", {"a3": 2, "a1": 1}, min=3)
+    model = Model()
+    model.hideOutput()
+    flow = gf.attach(model, network, method="compact")
+    model.addCons(flow.design("a1") == flow.design("a6"))
+    model.addCons(flow.arc(2) >= 3 * model.addVar(vtype="I", ub=4, obj=-11))
+    assert flow.optimize().status == "optimal"
+    assert model.getObjVal() == pytest.approx(82.4048)

@@ -52,7 +52,7 @@ def test_the_terminal_tells_costs_flows_losses_and_bottlenecks():
     assert {"flow 78 78%", "fixed costs 22 22%", "canal 30 6 100% 30", "pipe 16 0 50% 70", "Losses, 6 in all"} <= {
         *lines
     }
-    assert lines[-2:] == ["limit one more unit saves up to", "capacity of canal 1.4"]
+    assert lines[-2:] == ["limit one more unit saves, as built", "capacity of canal 1.4"]
     assert (result.price_at("town"), result.capacity_price_on("canal")) == pytest.approx((3, 1.4))
     with pytest.raises(gf.NoSolutionError, match="no prices"):
         gf.solve(gf.read(INSTANCES / "parcels")).price_at(gf.read(INSTANCES / "parcels").node_names[0])
@@ -122,6 +122,36 @@ def test_the_page_shows_its_pictures_and_sorts_in_a_browser(tmp_path):
     )
     found = re.search(rb"<title>(.*)</title>", shown.stdout)[1].split()
     assert list(map(float, found)) == pytest.approx([result.flow.max(), 0, 3])
+
+
+@pytest.mark.parametrize("title", ["plan costs", "Plan Summary"])
+def test_notes_in_a_sheet_of_ours_are_backed_up(tmp_path, capsys, title):
+    book = openpyxl.Workbook()
+    book.active.title, book.active["P2"] = title, "my note"
+    book.save(tmp_path / "plan.xlsx")
+    assert cli.main(["solve", str(INSTANCES / "water"), "--out", str(tmp_path / "plan.xlsx")]) == 0
+    assert "plan.backup-1.xlsx" in capsys.readouterr().err
+    assert openpyxl.load_workbook(tmp_path / "plan.backup-1.xlsx")[title]["P2"].value == "my note"
+    assert sheet(tmp_path / "plan.xlsx", "costs")
+
+
+def test_a_binding_constraint_is_a_bottleneck_and_a_backward_flow_has_a_use():
+    network = gf.Network()
+    network.add_node("fuel", supply=100)
+    network.add_node("town", supply=-10)
+    network.add_arc("fuel", "town", "coal", cost=1)
+    network.add_arc("fuel", "town", "gas", cost=4)
+    network.add_arc("town", "fuel", "line", cost=-3.5, lower=-2, capacity=50)
+    network.add_constraint("co2", {"coal": 2, "gas": 0.5}, max=10)
+    lines = [" ".join(line.split()) for line in details(gf.solve(network)).splitlines()]
+    assert lines[-2:] == ["limit one more unit saves up to", "max of co2 2"]
+    network = network.replace(cost=[1, 4, 0])
+    assert "line -2 100% 0" in [" ".join(line.split()) for line in details(gf.solve(network)).splitlines()]
+
+
+def test_a_folder_that_is_named_like_a_file_is_announced(tmp_path, capsys):
+    assert cli.main(["solve", str(INSTANCES / "water"), "--out", str(tmp_path / "plan.pdf")]) == 0
+    assert "will be a folder" in capsys.readouterr().err
 
 
 def test_a_page_that_is_not_ours_is_backed_up(tmp_path, evil):

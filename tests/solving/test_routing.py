@@ -179,3 +179,9 @@ def test_public_optima(name, scale, optimum):
 @needs_data
 def test_sioux_falls_is_infeasible():
     assert gf.solve(gf.read(DATA / "routing" / "SiouxFalls_net.tntp")).check.verified == ("infeasibility",)
+
+
+def test_a_masked_trip_is_no_trip():
+    network = gf.Network.from_arrays([0, 1], [1, 0], cost=1)
+    network.add_trips(np.ma.masked_equal([[0, 3], [999, 0]], 999))
+    assert network.demand.tolist() == [3]

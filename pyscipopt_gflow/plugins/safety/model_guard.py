@@ -11,7 +11,7 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_LPSOLSTAT, SCIP_RESULT, SCIP_STAGE, C
 from ...model.errors import MethodError
 from .allowlist import WITH_FLOWS, WITH_LAZY_ROWS, beside_a_pricer, plugin_names
 from .native import Hooks
-from .workarounds import branch_on_ray, protect_sos2, restate_cardinalities
+from .workarounds import branch_on_ray, lock_indicators, protect_sos2, restate_cardinalities
 
 _NAME = "gflow_guard"
 _STEPS = SCIP_EVENTTYPE.PRESOLVEROUND | SCIP_EVENTTYPE.NODEFOCUSED
@@ -117,6 +117,7 @@ class ModelGuard(Conshdlr):
         if not self.refusal and self.model.getNRuns() == 1:
             for member in self._members:
                 member.strengthen()
+            lock_indicators(self.model)
             if not self._owned:
                 restate_cardinalities(self.model)
                 protect_sos2(self.model)

@@ -36,6 +36,18 @@ def protect_sos2(model: Model) -> None:
                 model.markDoNotMultaggrVar(variable)
 
 
+def lock_indicators(model: Model) -> None:
+    """Keep SCIP's divers from flipping the binary of an indicator constraint.
+
+    They flip one that nothing else locks to its cheaper value, even if it is fixed, and accept the solution without
+    testing its bounds. A binary gets there when it is fixed during the search, and its rows are dropped as redundant.
+    """
+    for constraint in model.getConss():
+        if constraint.getConshdlrName() == "indicator":
+            for binary in (model.getConsVars(constraint) or [])[:1]:
+                model.addVarLocks(binary, 1, 1)
+
+
 def branch_on_ray(model: Model) -> bool:
     """Branch on a member of an SOS constraint that an unbounded LP has sent to infinity. Returns whether there is one.
 
