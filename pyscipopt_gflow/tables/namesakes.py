@@ -24,7 +24,7 @@ def warn_of_ignored_table(grid: Grid, name: str, present: set[str]) -> None:
     missing = [table for table in TABLES if table not in present]
     if present.isdisjoint(CONSTRAINT_TABLES) and not name.lower().startswith("constr"):
         missing = [table for table in missing if table not in CONSTRAINT_TABLES]  # items and teams are no slips
-    if hint := suggest(name.lower(), missing):
+    if name.lower() not in ("note", "notes") and (hint := suggest(name.lower(), missing)):
         warn(f"{grid.place} was ignored.{hint} A table's file or sheet must have the table's name.")
         return
     for table in () if name.lower().startswith("plan") else ("commodities", "arcs", "nodes"):

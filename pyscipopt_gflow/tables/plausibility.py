@@ -67,9 +67,7 @@ def warn_of_mixed_units(flows: Sequence[tuple[Sheet, str]]) -> None:
         if unit := sheet.unit(name):
             other, its_unit = first.setdefault(re.sub("^[kKMGT](?=[A-Za-z])", "", unit).casefold(), (name, unit))
             if its_unit.casefold() != unit.casefold():
-                warn(
-                    f"{sheet.name}: {name} is in {unit!r}, but {other} in {its_unit!r}. Convert one of them."
-                )
+                warn(f"{sheet.name}: {name} is in {unit!r}, but {other} in {its_unit!r}. Convert one of them.")
                 return
 
 

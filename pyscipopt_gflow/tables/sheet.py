@@ -140,9 +140,7 @@ class Sheet:
         if not (values > {"gain": 10, "loss": 1}.get(name, np.inf)).any():
             raise InputError(self._percent[name])
         for row in np.flatnonzero((values > 0) & (values <= 1) & (name == "gain"))[:1]:
-            warn(
-                f"{self.place(row)}: gain is {values[row]:g}%, as its header says. Is it a share?"
-            )
+            warn(f"{self.place(row)}: gain is {values[row]:g}%, as its header says. Is it a share?")
         return values / 100
 
     def _at_line(self, line: int) -> str:
@@ -197,7 +195,10 @@ class Sheet:
     def _is_units(self, cells: list[str]) -> bool:
         """A row right below the header, with no names and no numbers. Its cells join the header."""
         layout = self._layout
-        keys, numbers = self._cells_under(layout.required, cells), self._cells_under(layout.numbers + layout.loose, cells)
+        keys, numbers = (
+            self._cells_under(layout.required, cells),
+            self._cells_under(layout.numbers + layout.loose, cells),
+        )
         unnamed = all(cell.strip("[]()").lower() in ("", "-", "unit", "units") for cell in keys)
         if self._lines or not unnamed or not any(numbers) or any(map(marks_that_fit, numbers)):
             return False
