@@ -96,6 +96,9 @@ def test_a_percentage_is_read_as_it_is_shown(tmp_path, value, shown):
         book.active.append(row)
     book.active.title, book.active["D2"].number_format = "arcs", shown
     book.create_sheet("notes")
+    nodes = book.create_sheet("nodes")
+    for row in (["name", "supply", "demand"], ["a", 2, None], ["b", None, 1]):
+        nodes.append(row)
     book.save(tmp_path / "net.xlsx")
     assert gf.read(tmp_path / "net.xlsx").gain.tolist() == [0.995]
 
