@@ -1,4 +1,7 @@
-"""The cells of .xlsx, .ods and .xls workbooks as text, with their errors, percentages and merged ranges."""
+"""The cells of .xlsx, .ods and .xls workbooks as text, with their errors, percentages and merged ranges.
+
+python-calamine reads all three, but gives an error cell as empty, so a capacity of #DIV/0! would become no limit.
+"""
 
 import datetime
 import io

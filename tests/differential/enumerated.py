@@ -97,9 +97,12 @@ class Enumerated:
             self.row({total: 1.0, self.flow[other]: -1.0}, 0, 0)
 
     def solve(self):
-        """The status and the objective. Presolve is off, as it has misjudged such models."""
+        """The status and the objective: the better of two runs, as HiGHS misses optima with and without presolve."""
+        return min(map(self._run, ("off", "on")), key=lambda answer: INF if answer[1] is None else answer[1])
+
+    def _run(self, presolve):
         solver = highspy.Highs()
-        options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-9, "presolve": "off"}
+        options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_feasibility_tolerance": 1e-9, "presolve": presolve}
         options["threads"] = 1  # as everywhere: HiGHS refuses a second number in one process
         for name, value in options.items():
             solver.setOptionValue(name, value)
