@@ -73,6 +73,8 @@ def test_fixed_charges_against_highs(first):
         pytest.param(user_models.run, 118520, "optimal", id="a stored solution and a cardinality constraint"),
         pytest.param(user_models.run, 119744, "unbounded", id="SOS1 on a ray"),
         pytest.param(blocks.by_itself, 1803, "optimal", id="the duals of cuts on a small cost"),
+        pytest.param(blocks.by_itself, 100366, "optimal", id="HiGHS cycles on the cuts"),
+        pytest.param(blocks.by_itself, 100479, "optimal", id="HiGHS fails on the cuts at a tight tolerance"),
         pytest.param(blocks.in_a_model, 1002, "optimal", id="nearly parallel cuts"),
         pytest.param(units.run, 102456, "optimal", id="the same row for ever"),
     ],

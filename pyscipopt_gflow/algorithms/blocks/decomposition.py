@@ -153,5 +153,9 @@ class Decomposition:
         return float(wider.cost @ solved[0]), self.split.joined_prices(solved[1][:rows], prices)
 
     def _solve(self, program: Program) -> tuple[Floats, Floats] | None:
-        lp = WarmLP(program, dual_feasibility_tolerance=1e-10)
-        return lp.solution() if self.threads.watched(WarmLP.run, [lp], lambda: None) == ["optimal"] else None
+        for tolerance in (1e-10, 1e-7):
+            lp = WarmLP(program, dual_feasibility_tolerance=tolerance)
+            (status,) = self.threads.watched(WarmLP.run, [lp], lambda: None)
+            if status != "numerical_error":
+                break
+        return lp.solution() if status == "optimal" else None

@@ -27,6 +27,8 @@ _OPTIONS: dict[str, Any] = {
     "infinite_cost": 1e30,
     "simplex_dual_edge_weight_strategy": 1,  # Devex needs no set-up after a change
 }
+_MOST_PIVOTS = 20
+"""In one run, for each row and column. HiGHS can cycle on badly scaled rows, which is then a numerical error."""
 
 
 class WarmLP:
@@ -36,9 +38,10 @@ class WarmLP:
         import highspy
 
         self._highs: Any = highspy.Highs()
-        for name, value in (_OPTIONS | options).items():
-            self._highs.setOptionValue(name, value)
         matrix = program.matrix
+        limit = {"simplex_iteration_limit": min(_MOST_PIVOTS * sum(matrix.shape) + 10_000, 2**31 - 1)}
+        for name, value in (_OPTIONS | limit | options).items():
+            self._highs.setOptionValue(name, value)
         self._empty = None if matrix.shape[1] else bool(((program.least <= 0) & (program.most >= 0)).all())
         self._rows = matrix.shape[0]
         numbers = program.cost, program.lower, program.upper, program.least, program.most
