@@ -138,8 +138,7 @@ class Account:
                 rows += [(kind, names[at], float(worth[at])) for at in _largest(worth, most).tolist()]
         rows = sorted(rows + self._binding_constraints(), key=lambda row: -row[2])
         # Prices hold the whole decisions fixed. With other decisions, one more unit could save far more.
-        whole = network.switched.any() or network.integer.any() or any(d.type != "continuous" for d in network.designs)
-        header = "one more unit saves, as built" if whole else "one more unit saves up to"
+        header = "one more unit saves up to" if network.is_linear else "one more unit saves, as built"
         return _columns([(f"{kind} {name}", worth) for kind, name, worth in rows[:most]], "limit", header)
 
     def _binding_constraints(self) -> list[tuple[str, str, float]]:
